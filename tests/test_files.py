@@ -128,6 +128,24 @@ def test_a_variant_reads_like_the_clean_file(sample, variant):
     assert read(VARIANTS[variant](SAMPLES[sample])).fingerprint() == read(SAMPLES[sample]).fingerprint()
 
 
+def test_a_file_that_mixes_encodings():
+    with pytest.warns(match="Windows-1252"):
+        project = read(TASKS.encode().replace(b"Roof", "Toît".encode("cp1252")))
+    assert [job.label for job in project.jobs[2:4]] == ["Küche", "Toît"]
+
+
+def test_a_hospital_is_not_misread_in_silence():
+    surgery = seqpre.load("surgery-20")
+    seqpre.write_template(surgery, "week")
+    blocks, specialties = Path("week/blocks.csv"), Path("week/specialties.csv")
+    blocks.write_bytes(blocks.read_bytes().replace(b"3,Monday,5", b"3,mon.,5.0"))
+    specialties.write_bytes(specialties.read_bytes() + b"Total,598,349\n")
+    assert seqpre.read("week").hospital == surgery.hospital
+    Path("week/settings.csv").write_text("day_length,420\n")
+    with pytest.raises(seqpre.InputError, match="settings.csv: the settings need the columns"):
+        seqpre.read("week")
+
+
 def test_accents_survive_a_code_page():
     with pytest.warns(match="Windows-1252"):
         assert read(TASKS.encode("cp1252")).jobs[1].label == "Façade"

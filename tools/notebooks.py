@@ -61,7 +61,9 @@ def main() -> int:
     parser.add_argument("notebooks", nargs="*", type=Path)
     parser.add_argument("--refresh", action="store_true")
     args, failed = parser.parse_args(), 0
-    paths = args.notebooks or [p for p in sorted(ROOT.glob("nbs/**/*.ipynb")) if "checkpoints" not in p.parent.name]
+    paths = args.notebooks or [
+        p for p in sorted(ROOT.glob("nbs/**/*.ipynb")) if "checkpoints" not in p.parent.name
+    ]
     os.environ["TQDM_DISABLE"] = "1"
     with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         for path, (seconds, error) in zip(paths, pool.map(run, paths, [args.refresh] * len(paths))):

@@ -93,7 +93,7 @@ class Diagnosis(Summary):
             f"train {t.train:,.6g}, test {t.test:,.6g}, gap {with_error(t.gap, t.stderr)}"
             for t in self.trials.itertuples()
         }
-        shares = {"Rank-1 share": f"{self.rank_one_share:.0%}", "Paired share": f"{self.paired_share:.0%}"}
+        shares = {"Rank-1 share": f"{self.rank_one_share:.1%}", "Paired share": f"{self.paired_share:.1%}"}
         return shares | trials | {"Advice": self.advice, "Cost": f"{self.evaluations:,} evaluations"}
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -173,16 +173,27 @@ def diagnose(problem: Any, budget: int = 5000, seed: int = 0) -> Diagnosis:
     matrix, spent = _chain_costs(problem, side, 2 * side, seed)
     share = (budget - spent) // 3
     test_size = int(min(share // 5, getattr(problem, "test_limit", math.inf)))
-    results = [
-        solve(problem, method, share - test_size, seed, test_size=test_size)
-        for method in ("des10", "seqpre", "paired")
-    ]
-    rows = [
-        (r.method, r.evaluations / max(r.decisions, 1), r.train, r.test, r.stderr, r.test - r.train)
-        for r in results
-    ]
+    small: dict[str, Any] = {
+        "pool": min(share // 6, 100)
+    }  # so that train can be computed, and not just estimated
+    rows = []
+    for method, options in {"des10": {}, "seqpre": small, "paired": small}.items():
+        run = solve(
+            problem, method, share - test_size - options.get("pool", 10), seed, test_size=test_size, **options
+        )
+        train = problem.costs(run.solution, problem.pool(run.settings["pool"], stream(seed, "pool")))
+        rows.append(
+            (
+                method,
+                run.evaluations / max(run.decisions, 1),
+                train.mean(),
+                run.test,
+                run.stderr,
+                run.test - train.mean(),
+            )
+        )
+        spent += run.evaluations + run.test_size + len(train)
     trials = pd.DataFrame(
         rows, columns=["method", "per_decision", "train", "test", "stderr", "gap"]
     ).set_index("method")
-    spent += sum(result.evaluations + result.test_size for result in results)
     return Diagnosis(matrix, rank_one_share(matrix), paired_share(matrix), trials, spent)

@@ -73,9 +73,9 @@ class Result(Summary):
     test, stderr, test_size
         Its objective on `test_size` scenarios that the search never saw, and the standard error of that.
         NaN if there was no test.
-    train
-        Its objective on the search's own scenarios. For your own simulator this is the search's estimate,
-        which costs no extra evaluations.
+    train, train_is_rough
+        Its objective on the search's own scenarios. With your own simulator and a sequential method this is
+        the search's rough estimate, which costs no extra evaluations.
     evaluations, decisions, seconds
         What the search spent, and how many candidates it judged. The test is not included.
     stopped
@@ -94,6 +94,7 @@ class Result(Summary):
     stderr: float
     test_size: int
     train: float
+    train_is_rough: bool
     evaluations: int
     decisions: int
     seconds: float
@@ -126,7 +127,7 @@ class Result(Summary):
             "Method": f"{self.method}, seed {self.seed}"
             + ", the paper's setup" * (self.settings["setup"] == "paper"),
             "Test": test if self.test_size else "none was made",
-            "Train": f"{self.train:,.6g}",
+            "Train": f"{self.train:,.6g}" + " (a rough estimate)" * self.train_is_rough,
             "Search": f"{effort} in {self.seconds:.2f} s; stopped: {self.stopped}",
             "Solution": shown if len(shown) <= 300 else shown[:300].rpartition(" ")[0] + " …",
         }

@@ -188,7 +188,7 @@ class Run:
         target = self.settings.target
         if target is None or self.spent < self.next_check or not self.cost <= self.sign * target:
             return False
-        if self.settings.method.startswith("de"):  # a fixed sample: the estimate is the value
+        if self.settings.is_fixed:  # the estimate is the value
             return True
         size = min(100, max(self.settings.limit // 20, 2), int(self.search.ledger.budget) - self.spent)
         self.next_check = self.spent + 5 * size

@@ -113,6 +113,11 @@ class Settings:
             raise InputError(f"rate, step and estimator are options of seqpre, not of {self.method}.")
 
     @property
+    def is_fixed(self) -> bool:
+        """Whether the method judges every candidate on one fixed sample."""
+        return self.method not in _SEQUENTIAL
+
+    @property
     def limit(self) -> int:
         """The most evaluations that may be spent."""
         return UNLIMITED if self.budget is None else min(int(self.budget), UNLIMITED)

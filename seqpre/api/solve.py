@@ -105,6 +105,8 @@ def _result(run: Run, costs: list[float], stopped: str) -> Result:
         stderr=stderr,
         test_size=len(costs),
         train=run.sign * train,
+        train_is_rough=not isinstance(problem, BuiltIn)
+        and (run.reviewed is not None or not settings.is_fixed),
         evaluations=run.spent,
         decisions=int(progress.decisions),
         seconds=run.seconds,

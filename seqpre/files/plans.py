@@ -56,8 +56,7 @@ def _parse_sol(problem: Any, lines: list[Line]) -> list[list[int]]:
             routes[-1].append(customers[number])
     if _ROUTE.match(lines[-1].text) and lines[-1].unfinished and len(seen) < len(customers):
         raise lines[-1].fault(
-            "the file ends within a route, and customers are missing; it seems to be cut off. If it is "
-            "whole, end the line."
+            "the file ends within a route and seems to be cut off. If it is whole, end the line."
         )
     return routes
 

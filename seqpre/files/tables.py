@@ -33,7 +33,7 @@ def plain(heading: str) -> str:
 
 def same_name(name: object) -> str:
     """A form of `name` in which case and spacing don't count."""
-    return " ".join(str(name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 @dataclass
@@ -133,13 +133,20 @@ def _locate(cells: list[str], wanted: Columns) -> dict[str, list[int]]:
     }
 
 
+def _is_remark(row: Row) -> bool:
+    """Whether a row is a comment or a line of totals."""
+    first, *rest = filter(None, row.cells)
+    is_total = plain(first) in ("total", "totals", "subtotal", "grand total") and not row.text("predecessors")
+    return is_total or (first.startswith("# ") and not rest)
+
+
 def _fill(table: Table, end: int | None) -> None:
     sheet, width = table.sheet, len(table.headings)
     for line, cells in sheet.rows:
         if (
             table.line < line < (end or line + 1)
             and cells != table.headings
-            and any(c.strip("-:= ") for c in cells)
+            and any(c.strip("-:=` ") for c in cells)
         ):
             table.rows.append(Row(table, line, cells))
             if sheet.delimiter and any(cells[width:]):
@@ -147,9 +154,7 @@ def _fill(table: Table, end: int | None) -> None:
                 raise table.rows[-1].fault(
                     f"this row has {len(cells)} cells, but the header has {width}; {hint}."
                 )
-    rows = table.rows = [
-        row for row in table.rows if not (row.cells[0].startswith("#") and not any(row.cells[1:]))
-    ]
+    rows = table.rows = [row for row in table.rows if not _is_remark(row)]
     ends_here = sheet.unfinished and len(rows) > 1 and rows[-1].line == sheet.rows[-1][0]
     if ends_here and len(rows[-1].cells) < min(width, *(len(row.cells) for row in rows[:-1])):
         raise rows[-1].fault("the last row is short; the file seems to be cut off.")

@@ -43,6 +43,7 @@ _COLUMNS = {
 }
 _ESTIMATES = ("optimistic", "most likely", "pessimistic")
 _CAPACITIES = {"resource": ("resources", "name"), "capacity": ("capacities", "available", "availability")}
+_NO_RESOURCES = ("cost", "budget", "priority", "start", "finish", "end", "slack", "complete", "wbs", "notes")
 _NOTHING = ("", "-", "–", "—", "none", "n/a", "na")
 
 # %% ../../nbs/files/tasks.ipynb #9b490128
@@ -107,7 +108,7 @@ def _need_columns(
         heading = table.headings[column]
         if (
             column not in columns
-            and plain(heading) not in map(plain, ignore)
+            and plain(heading) not in (*_NO_RESOURCES, *map(plain, ignore))
             and _holds_numbers(table.rows, column)
         ):
             raise table.fault(
@@ -213,14 +214,11 @@ def parse_tasks(
     rows, table.rows = table.rows, []
     for row in rows:
         label = plain(row.text("name") or row.text("id"))
-        is_summary = not row.text("predecessors") and (not row.text("duration") or row is rows[-1])
         if label in ("capacity", *_CAPACITIES["capacity"]) and not any(
             map(row.text, ("duration", *_ESTIMATES))
         ):
             limits |= {str(table.headings[i]): row.number(i, 0) for i in spare if row.text(i)}
-        elif any(map(row.text, [*table.columns.values(), *spare])) and not (
-            label in ("total", "sum") and is_summary
-        ):
+        elif any(map(row.text, [*table.columns.values(), *spare])):
             table.rows.append(row)
     if capacities is not None:
         given = _given_capacities(capacities)

@@ -62,8 +62,8 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     except UnicodeError:
         if encoding or chosen != "utf-8":
             raise InputError(f"the file is not valid {chosen}; it may be cut off.", source) from None
-        text = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
-        text = data.decode("latin-1").translate(text)
+        western = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+        text = data.decode("utf-8", "surrogateescape").translate(western)  # a file may mix the two
         if b"\0" not in data:
             warnings.warn(
                 f"{source} is not UTF-8, so it was read as Windows-1252. If names look wrong, set encoding.",

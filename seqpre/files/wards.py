@@ -8,8 +8,9 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['is_hospital', 'parse_hospital', 'hospital_tables', 'write_template']
 
-# %% ../../nbs/files/wards.ipynb #536e4fc4
+# %% ../../nbs/files/wards.ipynb #8ae4b326
 import dataclasses
+import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -68,15 +69,28 @@ def _once(seen: set[str], name: object, row: Row, what: str) -> None:
     seen.add(same_name(name))
 
 
+def _day_key(day: str) -> str:
+    """One key for `Monday`, `mon.` and the like. Taken for two days, they would not share their emergencies."""
+    words = re.findall(r"[^\W_]+", same_name(day).removesuffix(".0"))
+    week = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+    return " ".join(
+        next((name for name in week if len(word) > 1 and name.startswith(word)), word) for word in words
+    )
+
+
 def _blocks(table: Table, specialties: list[str]) -> tuple[Block, ...]:
     blocks, days, numbers, rooms = [], dict[str, str](), set[str](), set[str]()
     for index, row in enumerate(table.rows):
         number = row.count("block") if "block" in table.columns else index
-        day = days.setdefault(same_name(row.required("day")), str(row.text("day")).removesuffix(" 00:00:00"))
+        written = str(row.required("day")).removesuffix(" 00:00:00")
+        day, room = (
+            days.setdefault(_day_key(written), written),
+            str(row.identifier("room")) if row.text("room") else "",
+        )
         _once(numbers, number, row, "block")
-        if row.text("room"):
-            _once(rooms, f"{row.text('room')} on {day}", row, "room")
-        blocks.append(Block(number, day, str(row.text("room")), row.member("specialty", specialties)))
+        if room:
+            _once(rooms, f"{room} on {day}", row, "room")
+        blocks.append(Block(number, day, room, row.member("specialty", specialties)))
     return tuple(blocks)
 
 
@@ -145,11 +159,14 @@ def parse_hospital(sheets: list[Sheet], source: str, settings: Mapping[str, Any]
         Specialty(n, row.number("mean", 1), row.number("sd", 0), tuple(patients[n]))
         for n, row in zip(names, durations.rows)
     )
-    return Hospital(
-        _blocks(blocks, names),
-        tuple(specialties),
-        **_settings(find_table(sheets, _SETTINGS)) | dict(settings),
-    )
+    stated = find_table(sheets, _SETTINGS)
+    for unused in dict.fromkeys(
+        sheet.source for sheet in _others(sheets, blocks, durations, waiting, stated)
+    ):
+        if "setting" in Path(unused).name.lower():
+            raise InputError("the settings need the columns setting and value.", unused)
+        warnings.warn(f"{unused} is none of a hospital's four tables, and is not used.", stacklevel=2)
+    return Hospital(_blocks(blocks, names), tuple(specialties), **_settings(stated) | dict(settings))
 
 # %% ../../nbs/files/wards.ipynb #c99a33ef
 def hospital_tables(hospital: Hospital) -> dict[str, pd.DataFrame]:

@@ -1,0 +1,117 @@
+"""The package as users get it: from a wheel or git, read-only, and as the README shows it."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from conftest import ROOT, command
+
+EXTRAS = ["alns", "dask", "distributed", "fastcore", "IPython", "nbdev", "optuna", "simpy"]
+# No extra can be imported, no socket opened, and nothing written inside the installed package.
+CONFINED = f"""
+import os, sys
+sys.modules.update(dict.fromkeys({EXTRAS}))
+def confine(event, args):
+    writes = event == "os.mkdir" or (event == "open" and args[2] & (os.O_WRONLY | os.O_RDWR))
+    if event == "socket.connect" or (writes and str(args[0]).startswith(os.environ["PYTHONPATH"])):
+        raise PermissionError(event)
+sys.addaudithook(confine)
+import seqpre
+from seqpre.api.cli import main
+assert seqpre.__file__.startswith(os.environ["PYTHONPATH"])
+sys.exit(main(["solve", "project-10", "--method", "det", "--budget", "500", "--json"]))
+"""
+
+
+def run(*arguments, **options):
+    done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def copy_project(target):
+    shutil.copytree(ROOT / "seqpre", target / "seqpre", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, target)
+    return target
+
+
+def install(source, target):
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "-t",
+        target,
+        source,
+    )
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    return environment | {"PYTHONPATH": str(target)}
+
+
+def test_a_wheel_works_read_only_and_never_runs_stale_code(tmp_path):
+    run(
+        sys.executable,
+        "-m",
+        "build",
+        "--wheel",
+        "--no-isolation",
+        "-o",
+        "dist",
+        copy_project(tmp_path / "source"),
+    )
+    [wheel] = Path("dist").glob("*.whl")
+    names = " ".join(zipfile.ZipFile(wheel).namelist())
+    assert all(name in names for name in ["seqpre/py.typed", "seqpre/data/checksums.txt", "LICENSE"])
+    environment = install(wheel, tmp_path / "site")
+    cold, warm = (run(sys.executable, "-c", CONFINED, env=environment) for _ in range(2))
+    assert "compiling" in cold.stderr and warm.stderr == ""
+    assert json.loads(warm.stdout)["test"] == json.loads(cold.stdout)["test"] > 0
+
+    callee = tmp_path / "site/seqpre/problems/project.py"
+    callee.write_text(
+        callee.read_text("utf-8").replace("    return makespan(", "    return 1000 + makespan("), "utf-8"
+    )
+    assert json.loads(run(sys.executable, "-c", CONFINED, env=environment).stdout)["test"] > 1000
+
+
+def test_an_install_from_git(tmp_path):
+    source = copy_project(tmp_path / "source")
+    for arguments in (
+        ["init"],
+        ["add", "."],
+        ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "copy"],
+    ):
+        run("git", *arguments, cwd=source)
+    environment = install(f"git+{source.as_uri()}", tmp_path / "site")
+    assert json.loads(run(sys.executable, "-c", CONFINED, env=environment).stdout)["evaluations"] == 500
+    assert "seqpre 0." in run(tmp_path / "site/bin/seqpre", "--version", env=environment).stdout
+
+
+def test_the_readme_example():
+    [code] = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    printed = run(sys.executable, "-c", code).stdout
+    assert printed.startswith(code.rpartition("# ")[2].strip())
+
+
+@pytest.mark.parametrize(
+    "line", re.findall(r"^seqpre ((?:solve|compare) .*?)\s+#", (ROOT / "README.md").read_text("utf-8"), re.M)
+)
+def test_the_readme_commands(line):
+    assert "Test" in command(*shlex.split(line)).stdout
+
+
+def test_the_readme_links():
+    links = re.findall(r"\]\((?!http)([^)]+)\)", (ROOT / "README.md").read_text("utf-8"))
+    assert links and [link for link in links if not (ROOT / link).exists()] == []

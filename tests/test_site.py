@@ -1,0 +1,100 @@
+"""The built site, in a real browser."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from urllib.parse import unquote, urldefrag, urlparse
+
+import nbformat
+import pytest
+from conftest import ROOT, serving
+from playwright.sync_api import sync_playwright
+
+NOTEBOOKS = sorted(path for path in ROOT.glob("nbs/**/*.ipynb") if "checkpoints" not in path.parent.name)
+PAGES = [path.relative_to(ROOT / "nbs").with_suffix(".html").as_posix() for path in NOTEBOOKS]
+SURVEY = """() => {
+    const prose = document.querySelector('main').cloneNode(true);
+    prose.querySelectorAll('pre, code, .katex, style, script').forEach(node => node.remove());
+    return {
+        prose: prose.textContent,
+        code: [...document.querySelectorAll('main pre')].map(node => node.textContent).join('\\n'),
+        formulas: document.querySelectorAll('.math').length,
+        rendered: document.querySelectorAll('.math .katex-html').length,
+        errors: document.querySelectorAll('.katex-error, .katex [style*="cc0000"]').length,
+        links: [...document.links].map(link => link.href),
+        ids: [...document.querySelectorAll('[id]')].map(node => node.id),
+        broken: [...document.images].filter(image => !image.naturalWidth).length,
+        overflow: document.documentElement.scrollWidth - innerWidth,
+    };
+}"""
+
+
+def test_every_page_is_in_the_sidebar():
+    listed = re.findall(r"(\S+)\.ipynb", (ROOT / "_quarto.yml").read_text())
+    assert sorted(f"{name}.html" for name in listed) == sorted(PAGES)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=PAGES)
+def test_stored_outputs_are_clean_and_small(path):
+    outputs = [output for cell in nbformat.read(path, 4).cells for output in cell.get("outputs", [])]
+    assert path.stat().st_size < 250_000
+    assert not [
+        output for output in outputs if output.output_type == "error" or output.get("name") == "stderr"
+    ]
+    texts = [output.get("text") or output.data.get("text/plain", "") for output in outputs]
+    assert not re.search(r"/(home|root|tmp|Users|work)/|[A-Z]:\\|\d%\|| at 0x|Skipped:", "\n".join(texts))
+
+
+def inspect_site(page, url):
+    """The problems on every page, at phone width."""
+    problems, surveys = [], {}
+    page.on("pageerror", lambda error: problems.append(f"{page.url}: {error}"))
+    page.on("response", lambda answer: answer.status < 400 or problems.append(f"missing {answer.url}"))
+
+    def stay_inside(route):
+        if route.request.url.startswith(url):
+            return route.continue_()
+        problems.append(f"outside request {route.request.url}")
+        route.abort()
+
+    page.route("**/*", stay_inside)
+    for name in PAGES:
+        page.goto(f"{url}/{name}")
+        survey = surveys[name] = page.evaluate(SURVEY)
+        faults = {
+            "formula errors": survey["errors"] or survey["formulas"] - survey["rendered"],
+            "raw TeX or markup": re.findall(
+                r"\\[a-z]{3,}|\\[(\[]|\$\$|\$[a-z]\S*\$|:::|\*\*\w", survey["prose"]
+            ),
+            "leaked directives": re.findall(r"^#\|.*", survey["code"], re.M),
+            "broken images": survey["broken"],
+            "wider than a phone": survey["overflow"] > 1,
+        }
+        problems += [f"{name}: {fault} {found}" for fault, found in faults.items() if found]
+    for name, survey in surveys.items():
+        for link, fragment in (urldefrag(link) for link in survey["links"] if link.startswith(url)):
+            target = urlparse(link).path.lstrip("/") or "index.html"
+            if target not in surveys or (fragment and unquote(fragment) not in surveys[target]["ids"]):
+                problems.append(f"{name}: broken link to {target}#{fragment}")
+    assert surveys["method/predictor.html"]["rendered"] > 30
+    return problems
+
+
+def test_the_site_in_a_browser():
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not chromium and not os.environ.get("CI"):
+        pytest.skip("needs Chromium or Chrome on the PATH")
+    subprocess.run([sys.executable, ROOT / "tools/docs.py"], check=True)
+    with serving(ROOT / "_docs") as server, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 390, "height": 800})
+        assert inspect_site(page, server.url) == []
+
+        page.set_viewport_size({"width": 1300, "height": 900})
+        page.goto(f"{server.url}/index.html")
+        page.keyboard.press("/")
+        page.keyboard.type("detailed balance")
+        page.locator("[class*=search] a[href*='method/acceptance.html']").first.click()
+        page.wait_for_url("**/method/acceptance.html*")

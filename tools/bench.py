@@ -1,0 +1,262 @@
+"""Measure speed and memory, for nbs/experiments/speed.ipynb. Linux or macOS, on an idle machine.
+
+Usage: python tools/bench.py [SECTION...]   (by default all; other sections keep their stored figures)
+"""
+
+import json
+import os
+import platform
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from scipy import stats
+
+import seqpre
+from seqpre.api.datasets import MissingData
+from seqpre.api.run import Run
+from seqpre.api.solve import prepare
+from seqpre.api.storage import header
+from seqpre.method.annealing import anneal
+from seqpre.method.compiling import compiled, implements
+from seqpre.method.protocol import evaluate, propose, settle
+from seqpre.problems.base import incumbent_costs
+
+ROOT = Path(__file__).parents[1]
+sys.path.insert(0, str(ROOT / "tests"))
+import oracles  # noqa: E402
+
+METHODS = ["det", "des10", "des100", "seqdif", "seqpre", "paired"]
+BUDGET, ROUNDS = 250_000, 7
+
+
+def problems() -> list[Any]:
+    """The paper's first instances, or generated ones where their files are not at hand."""
+
+    def either(name: str, stand_in: str) -> Any:
+        try:
+            return seqpre.load(name, download=False)
+        except MissingData:
+            print(f"{name} is not on this machine, so {stand_in} is measured instead.")
+            return seqpre.load(stand_in)
+
+    return [
+        p.for_paper()
+        for p in (either("j301_1", "project-30"), seqpre.load("surgery-70"), either("R101", "routing-100"))
+    ]
+
+
+def timed(work: Callable[..., Any], *args: Any, **options: Any) -> float:
+    started = time.perf_counter()
+    work(*args, **options)
+    return time.perf_counter() - started
+
+
+def medians(measure: Callable[[int], dict[str, float]], rounds: int = ROUNDS) -> dict[str, float]:
+    """Each figure's median over several rounds, after one round to warm up."""
+    taken = [measure(seed) for seed in range(rounds + 1)][1:]
+    return {name: statistics.median(figures[name] for figures in taken) for name in taken[0]}
+
+
+def machine() -> dict[str, Any]:
+    info = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    versions = f"Python {platform.python_version()}, NumPy {np.__version__}, Numba {numba.__version__}"
+    processor = f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores"
+    return {"Processor": processor, "System": platform.system(), "Software": versions}
+
+
+def rates() -> dict[str, Any]:
+    def measure(problem: Any, seed: int) -> dict[str, float]:
+        results = [seqpre.solve(problem, method, BUDGET, seed, setup="paper") for method in METHODS]
+        solution, scenarios = results[-2].solution, problem.sample(2000, np.random.default_rng(seed))
+        plain = [problem.unpack(scenarios, index) for index in range(50)]
+        return {result.method: result.evaluations / result.seconds for result in results} | {
+            "Bare kernel": 2000 / timed(incumbent_costs, touched(problem.model(solution, scenarios)), 2000),
+            "Plain Python": 50
+            / timed(lambda: [oracles.cost(problem, solution, scenario) for scenario in plain]),
+        }
+
+    return {
+        problem.name: medians(lambda seed, problem=problem: measure(problem, seed)) for problem in problems()
+    }
+
+
+def touched(state: Any) -> Any:
+    """`state` with its memory paged in, which is no part of the kernel's work."""
+    if isinstance(state, np.ndarray):
+        state[...] = state.copy()
+    for part in state if isinstance(state, tuple) else ():
+        touched(part)
+    return state
+
+
+class Replay(NamedTuple):
+    """A model that plays back recorded costs."""
+
+    tape: np.ndarray
+    position: np.ndarray
+
+
+class Recorder(NamedTuple):
+    """A model that records another's costs. Its moves have their own generator, as a replay has none."""
+
+    model: Any
+    rng: np.random.Generator
+    replay: Replay
+
+
+@implements(evaluate, Replay)
+def play(replay: Replay, who: int, scenario: int) -> float:
+    replay.position[0] += 1
+    return replay.tape[replay.position[0]]
+
+
+@implements(evaluate, Recorder)
+def record(recorder: Recorder, who: int, scenario: int) -> float:
+    recorder.replay.tape[recorder.replay.position[0] + 1] = evaluate(recorder.model, who, scenario)
+    return evaluate(recorder.replay, who, scenario)
+
+
+implements(propose, Replay)(lambda replay, rng: True)
+implements(settle, Replay)(lambda replay, accepted: None)
+implements(propose, Recorder)(lambda recorder, rng: propose(recorder.model, recorder.rng))
+implements(settle, Recorder)(lambda recorder, accepted: settle(recorder.model, accepted))
+
+
+def sampler_share() -> dict[str, Any]:
+    def share(problem: Any, method: str, seed: int) -> float:
+        setting = prepare(problem, method=method, budget=BUDGET, seed=seed, setup="paper")
+        real, again = (Run(*setting, None, None, True) for _ in range(2))
+        replay = Replay(np.ones(BUDGET + 1), np.zeros(1, np.int64))
+        recorder = Recorder(real.model, np.random.default_rng(seed), replay)
+        whole = timed(compiled, anneal, recorder, real.sampler, real.search, BUDGET, real.rng)
+        replay.position[0] = 0
+        alone = timed(compiled, anneal, replay, again.sampler, again.search, BUDGET, again.rng)
+        assert again.search.progress.accepted == real.search.progress.accepted
+        return alone / whole
+
+    return {p.name: medians(lambda seed, p=p: {m: share(p, m, seed) for m in METHODS}) for p in problems()}
+
+
+def python_overhead() -> dict[str, float]:
+    def cost(x: list[int], s: float) -> float:
+        return 10 + (x[0] - s) ** 2
+
+    def neighbor(x: list[int], rng: np.random.Generator) -> list[int]:
+        x[0] += 1 if rng.random() < 0.5 else -1
+        return x
+
+    def measure(seed: int) -> dict[str, float]:
+        rng, x = np.random.default_rng(seed), [0] * 20
+        per_cost = timed(lambda: [cost(x, 1.5) for _ in range(10_000)]) / 10_000
+        per_move = timed(lambda: [neighbor(x, rng) for _ in range(10_000)]) / 10_000
+        problem = seqpre.Problem(cost, neighbor, [0] * 20, stats.norm(9, 3))
+        results = [seqpre.solve(problem, method, 30_000, seed) for method in METHODS]
+        return {
+            r.method: 1e6 * ((r.seconds - r.decisions * per_move) / r.evaluations - per_cost) for r in results
+        }
+
+    return medians(measure)
+
+
+def busy_cost(x: float, s: float) -> float:
+    end = time.process_time() + 0.02
+    while time.process_time() < end:
+        pass
+    return 10 + (x - s) ** 2
+
+
+def two_workers() -> dict[str, float]:
+    problem = seqpre.Problem(busy_cost, lambda x, rng: x + rng.normal(), 0.0, stats.norm(3))
+
+    def rate(method: str, **options: Any) -> float:
+        result = seqpre.solve(problem, method, 200, test_size=0, **options)
+        return result.evaluations / result.seconds
+
+    with ProcessPoolExecutor(2) as workers:
+        list(workers.map(busy_cost, [0, 0], [0, 0]))
+        return {m: rate(m, executor=workers) / rate(m) for m in ["des10", "seqdif", "seqpre", "paired"]}
+
+
+def as_process(arguments: list[str], cache: str) -> tuple[dict[str, float], str]:
+    """The seconds and the largest peak memory of a process and its workers, and what it printed."""
+    # A child inherits its parent's peak, so a small go-between starts it and reports.
+    go_between = (
+        "import resource, subprocess, sys, time; t = time.perf_counter(); subprocess.run(sys.argv[1:], check=True); "
+        "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        printed = subprocess.check_output(
+            [sys.executable, "-c", go_between, *arguments], cwd=folder, env=environment, text=True
+        )
+    *output, seconds, peak = printed.split()
+    return {
+        "seconds": float(seconds),
+        "megabytes": int(peak) / (1e6 if sys.platform == "darwin" else 1e3),
+    }, " ".join(output)
+
+
+def commands() -> list[dict[str, Any]]:
+    solve, rows = "solve surgery-70 --budget 25000", []
+    runs = [(solve, " (cold)", 1), (solve, "", 7), ("--help", "", 7), ("reproduce --quick", " (cold)", 1)]
+    runs += [("reproduce --workers 2", "", 1), ("reproduce --workers 1", "", 1)]
+    with tempfile.TemporaryDirectory() as cache:
+        for command, note, rounds in runs:
+            arguments = [str(Path(sys.executable).with_name("seqpre")), *command.split()]
+            kept = f"{cache}/{command.split()[0]}"
+            taken = sorted(
+                (as_process(arguments, kept)[0] for _ in range(rounds)), key=lambda t: t["seconds"]
+            )
+            rows.append({"command": f"seqpre {command}{note}", **taken[rounds // 2]})
+    return rows
+
+
+def growth() -> list[dict[str, Any]]:
+    cases = {
+        "Jobs": {n: (f"'project-{n}'", 100_000, None) for n in (30, 120, 300, 1200)},
+        "Customers": {n: (f"'routing-{n}'", 100_000, None) for n in (100, 300, 1000)},
+        "Blocks": {32 * w: (f"'surgery-{150 * w}', weeks={w}", 100_000, None) for w in (1, 3, 10)},
+        "Scenarios in the pool": {n: ("'surgery-150'", 100_000, n) for n in (100, 1000, 10_000)},
+        "Evaluations": {n: ("'surgery-150'", n, 1000) for n in (10**5, 10**6, 10**7)},
+    }
+    rows = []
+    with tempfile.TemporaryDirectory() as cache:
+        for axis, points in cases.items():
+            for size, (problem, budget, pool) in [next(iter(points.items())), *points.items()]:
+                script = (
+                    f"import seqpre, time; seqpre.solve(seqpre.load({problem}), budget=20, test_size=2); "
+                    f"t = time.perf_counter(); seqpre.solve(seqpre.load({problem}), budget={budget}, pool={pool}); "
+                    "print(time.perf_counter() - t)"
+                )
+                figures, seconds = as_process([sys.executable, "-c", script], cache)
+                rows.append(
+                    {"axis": axis, "size": size, "seconds": float(seconds), "megabytes": figures["megabytes"]}
+                )
+            del rows[-len(points) - 1]  # the first run of each axis may have compiled
+    return rows
+
+
+def main() -> None:
+    path = ROOT / "nbs/experiments/results/speed.json"
+    sections = [machine, rates, sampler_share, python_overhead, two_workers, growth, commands]
+    stored = json.loads(path.read_text()) if path.exists() else header("benchmark")
+    for section in sections:
+        if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            stored[section.__name__] = section()
+            print(section.__name__, json.dumps(stored[section.__name__]), flush=True)
+            path.write_text(json.dumps(stored, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()
