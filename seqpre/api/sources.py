@@ -8,9 +8,10 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['average', 'Recorded', 'Drawn', 'Described', 'scenario_source']
 
-# %% ../../nbs/api/sources.ipynb #c9513e6c
+# %% ../../nbs/api/sources.ipynb #4d3ddc00
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,8 @@ from ..method.scenarios import descriptive_levels, random_levels
 from ..problems.base import Levels
 from ..problems.distributions import quantile_function
 
-# %% ../../nbs/api/sources.ipynb #27e1eee5
-def average(scenarios: Sequence[Any]) -> Any:
+# %% ../../nbs/api/sources.ipynb #0061930b
+def average(scenarios: Sequence[Any], is_field: bool = False) -> Any:
     """The mean of scenarios that are numbers, or arrays, rows, lists or dicts of numbers."""
     first = scenarios[0]
     if isinstance(first, numbers.Real | np.bool_ | np.ndarray) and len({np.shape(s) for s in scenarios}) == 1:
@@ -32,21 +33,27 @@ def average(scenarios: Sequence[Any]) -> Any:
             mean = mean if values.dtype.kind == "f" else mean.round().astype(values.dtype)
             return mean if isinstance(first, np.ndarray) else mean.item()
     elif hasattr(first, "keys"):
-        means = {key: average([scenario[key] for scenario in scenarios]) for key in first.keys()}  # noqa: SIM118
+        means = {key: average([scenario[key] for scenario in scenarios], True) for key in first.keys()}  # noqa: SIM118
         return means if isinstance(first, Mapping) else type(first)(means, dtype=first.dtype)
     elif isinstance(first, list | tuple) and len(set(map(len, scenarios))) == 1:
         return getattr(type(first), "_make", type(first))(average(column) for column in zip(*scenarios))
     elif all(np.array_equal(scenario, first) for scenario in scenarios):
         return first
+    elif is_field and isinstance(first, Hashable):
+        return Counter(scenarios).most_common(1)[0][0]
     raise InputError(
         f"det needs a scenario of means, and these scenarios ({type(first).__name__}) have none; try des1."
     )
 
 # %% ../../nbs/api/sources.ipynb #8c1624fb
 def _take(data: Any, indices: Any) -> list[Any]:
-    if hasattr(data, "columns"):  # rows of mixed types keep their integers
+    if hasattr(data, "columns"):
+        import pandas as pd
+
+        # `iterrows` would turn integers into floats, or NaN into NaT, to suit the other columns.
         rows = data.iloc[indices]
-        return [row for _, row in (rows if rows.dtypes.nunique() == 1 else rows.astype(object)).iterrows()]
+        values = rows.to_numpy(dtype=None if rows.dtypes.nunique() == 1 else object, copy=True)
+        return [pd.Series(row, rows.columns, values.dtype, label) for label, row in zip(rows.index, values)]
     return list(data[indices]) if isinstance(data, np.ndarray) else [data[index] for index in indices]
 
 
@@ -99,7 +106,10 @@ class Drawn:
 
     def sample(self, size: int, rng: Rng) -> list[Any]:
         """`size` independent draws."""
-        return [self.draw(rng) for _ in range(size)]
+        try:
+            return [self.draw(rng) for _ in range(size)]
+        except Exception as error:
+            raise InputError(f"scenarios(rng) should return one scenario, but raised {error!r}.") from error
 
     pool = sample
 
