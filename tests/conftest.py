@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import matplotlib
@@ -60,6 +61,13 @@ def shared():
     if not (folder := ROOT.parent / "shared").is_dir():
         pytest.skip("needs the benchmark and reference files in ../shared, which belong to others")
     return folder
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 200
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
 
 
 def command(*args):

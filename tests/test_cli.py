@@ -1,13 +1,16 @@
 """The command line, as a process."""
 
+import functools
 import json
+import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from conftest import command
+from conftest import SEQPRE, command, wait_for
 
 import seqpre
 
@@ -91,3 +94,16 @@ def test_help_and_solve_import_no_more_than_they_need():
 
     assert {"argparse", "numpy"} & imported(["--help"]) == {"argparse"}
     assert {"numba", "pandas", "matplotlib", "scipy.stats"} & imported(["solve", "surgery-70"]) == {"numba"}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+def test_ctrl_c_on_the_compiled_path_prints_the_result_so_far():
+    arguments = ["solve", "project-20", "--budget", "10000M", "--checkpoint", "run", "--json"]
+    listen = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen([*SEQPRE, *arguments], stdout=subprocess.PIPE, preexec_fn=listen) as process:
+        wait_for(Path("run").exists)
+        first = Path("run").read_bytes()
+        wait_for(lambda: Path("run").read_bytes() != first)  # the search is under way
+        process.send_signal(signal.SIGINT)
+        printed = json.loads(process.communicate()[0])
+    assert (process.returncode, printed["stopped"]) == (130, "interrupted") and printed["test"] > 0

@@ -95,6 +95,16 @@ def test_every_form_of_scenarios(scenarios, value, method):
     assert seqpre.solve(problem, method, 600).solution == 5
 
 
+def test_rows_keep_their_values_whatever_the_other_columns():
+    history = pd.DataFrame(
+        {"n": 3, "rain": math.nan, "day": pd.date_range("2020", periods=8), "shop": list("aabacaaa")}
+    )
+    problem = seqpre.Problem(lambda x, s: 0, step, 0, history, holdout=0)
+    for row in (*problem.pool(2, np.random.default_rng(0)), *problem.means()):
+        assert isinstance(row.n, int) and math.isnan(row.rain) and row.day.year == 2020
+    assert row.shop == "a"
+
+
 def test_the_test_set_is_the_users_to_set():
     problem = seqpre.Problem(lambda x, s: s, step, 0, [1.0] * 10, test_scenarios=[5.0] * 30)
     result = seqpre.solve(problem, budget=100, test_size=25)
@@ -240,13 +250,29 @@ def test_executors_give_the_serial_result(method):
             assert result.history.equals(serial.history) and result.test == serial.test
 
 
-@pytest.mark.parametrize(("objective", "level"), [("cvar:0.8", 0.5), ("quantile:0.9", 0.5)])
-def test_risk_objectives_find_the_middle_of_the_range(objective, level):
-    skewed = stats.beta(1, 1)
-    problem = seqpre.Problem(lambda x, s: abs(x - s), lambda x, rng: x + rng.normal(0, 0.05), 0.0, skewed)
+@pytest.mark.parametrize(
+    ("objective", "best", "value"),
+    # For |x - S| with S exponential: the middle of the shortest 90% interval, and of the worst tails.
+    [("quantile:0.9", math.log(10) / 2, math.log(10) / 2), ("cvar:0.8", -math.log(0.9 * 0.1) / 2, None)],
+)
+def test_risk_objectives_find_their_own_optimum(objective, best, value):
+    problem = seqpre.Problem(
+        lambda x, s: abs(x - s), lambda x, rng: x + rng.normal(0, 0.1), 0.0, stats.expon()
+    )
     result = seqpre.solve(problem, budget=30_000, objective=objective)
-    assert result.method == "des100" and result.solution == pytest.approx(level, abs=0.06)
-    assert result.test == pytest.approx(0.45, abs=0.02) and 0 < result.stderr < 0.02
+    assert result.method == "des100" and result.solution == pytest.approx(
+        best, abs=0.08
+    )  # the mean's is 0.69
+    assert 0 < result.stderr < 0.15 and (value is None or abs(result.test - value) < 4 * result.stderr)
+
+
+def test_a_run_with_a_target_resumes_to_the_same_stop():
+    options = {"budget": 50_000, "target": 38}
+    whole = seqpre.solve(shop(), **options)
+    for pause in range(50, whole.evaluations, 150):
+        seqpre.solve(shop(), **options, checkpoint=f"{pause}", callback=lambda s, n=pause: s.evaluations > n)
+        assert seqpre.solve(shop(), **options, checkpoint=f"{pause}").history.equals(whole.history)
+    assert whole.stopped == "target" and whole.evaluations > 200
 
 
 def test_compiled_faults_are_explained_too():

@@ -5,13 +5,12 @@ import os
 import signal
 import subprocess
 import threading
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import SEQPRE
+from conftest import SEQPRE, wait_for
 from distributed import Client, LocalCluster
 from examples import shop, slow_stock_cost, stock_cost
 
@@ -24,13 +23,6 @@ def figures(runs):
 
 def stored_lines(path):
     return Path(path).read_text().splitlines() if Path(path).exists() else []
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 200
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def test_processes_and_a_cluster_that_loses_a_worker_agree():

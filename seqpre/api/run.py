@@ -201,6 +201,8 @@ class Run:
         ledger, limit = self.search.ledger, self.settings.limit
         used_up = ledger.exhausted or self.spent >= ledger.budget
         size = min(_review_size(limit if used_up else self.spent), (limit - self.spent) // 2)
+        if not used_up and self.settings.time_limit:  # only what the last 4% of the time can pay for
+            size = min(size, self.spent // 48)
         if self.reviews and size > 0 and not self.search.progress.stuck:
             last, objective = self.solution, parse_objective(self.settings.objective)
             start, end = self._charged_costs(self.first, size), self._charged_costs(last, size)

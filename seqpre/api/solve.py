@@ -49,8 +49,6 @@ def _search(
     while True:
         spent, seconds = run.spent, run.seconds
         stopped = run.advance(size)
-        if checkpoint and stopped != "time limit":  # which may fall in the middle of a decision
-            checkpoint.save(force=stopped is not None)
         bar.show(
             max(run.spent / settings.limit, run.seconds / (settings.time_limit or math.inf)),
             f"{run.spent:,} evaluations",
@@ -58,8 +56,9 @@ def _search(
         stopped = stopped or (
             "target" if run.on_target() else "callback" if callback and _called_off(run, callback) else None
         )
-        if stopped == "callback" and checkpoint:
-            checkpoint.save(force=True)
+        # Time may run out in the middle of a decision, and a resumed run should find its target again.
+        if checkpoint and stopped not in ("time limit", "target"):
+            checkpoint.save(force=stopped is not None)
         if stopped:
             return stopped
         if not watched:
