@@ -87,7 +87,7 @@ def check_plan_path(problem: Any, path: PathLike) -> str:
 
 
 def write_plan(problem: Any, solution: Any, path: PathLike) -> None:
-    """Write a solution as `.csv` or `.xlsx`, or routes as `.sol`. `problem.table(solution)` is the same table."""
+    """Write `problem.table(solution)` as `.csv` or `.xlsx`, or routes as `.sol`."""
     suffix = check_plan_path(problem, path)
     if suffix == ".sol":
         with replacing(path) as draft:

@@ -70,7 +70,7 @@ def _once(seen: set[str], name: object, row: Row, what: str) -> None:
 
 
 def _day_key(day: str) -> str:
-    """One key for `Monday`, `mon.` and the like. Taken for two days, they would not share their emergencies."""
+    """One key for `Monday`, `mon.` and the like, which must share their emergencies."""
     words = re.findall(r"[^\W_]+", same_name(day).removesuffix(".0"))
     week = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
     return " ".join(

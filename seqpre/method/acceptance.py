@@ -31,8 +31,7 @@ def verdict(now: float, before: float, variance: float, temperature: float, last
     if temperature > 0:
         barrier = variance / (2 * temperature)
         exponent = -2 * (now + barrier) * (before + barrier) / variance
-        if exponent >= 0 or (
-            exponent > -36 and rng.random() < math.exp(exponent)
-        ):  # exp(-36) is below any draw
+        # Below exp(-36) no draw could succeed, so none is made.
+        if exponent >= 0 or (exponent > -36 and rng.random() < math.exp(exponent)):
             return ACCEPT
     return REJECT if now >= 0 else SAMPLE_AGAIN

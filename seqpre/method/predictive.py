@@ -73,7 +73,7 @@ def _recount(evidence: Evidence, seen: int, difficulty: Floats) -> None:
     clear(evidence.sums)
     for position in range(seen):
         scenario = evidence.order[position]
-        include(evidence.sums, evidence.costs[scenario], difficulty[scenario], 1)
+        include(evidence.sums, evidence.costs[scenario], difficulty[scenario])
 
 # %% ../../nbs/method/predictive.ipynb #e912ba3b
 @kernel
@@ -87,7 +87,7 @@ def _step(sampler: SeqPre, evidence: Evidence, who: int, model: Any, ledger: Led
     for position in range(first, last):
         scenario = evidence.order[position]
         evidence.costs[scenario] += sampler.tuning.shift
-        include(evidence.sums, evidence.costs[scenario], sampler.difficulty[scenario], 1)
+        include(evidence.sums, evidence.costs[scenario], sampler.difficulty[scenario])
     return True
 
 # %% ../../nbs/method/predictive.ipynb #da5046c0

@@ -27,14 +27,14 @@ class Sums:
 
 
 @kernel
-def include(sums: Sums, cost: float, difficulty: float, sign: int) -> None:
-    """Add one observation to the sums (`sign` 1), or take it out again (-1)."""
-    sums.n += sign
-    sums.f += sign * cost
-    sums.d += sign * difficulty
-    sums.ff += sign * cost * cost
-    sums.df += sign * cost * difficulty
-    sums.dd += sign * difficulty * difficulty
+def include(sums: Sums, cost: float, difficulty: float) -> None:
+    """Add one observation to the sums."""
+    sums.n += 1
+    sums.f += cost
+    sums.d += difficulty
+    sums.ff += cost * cost
+    sums.df += cost * difficulty
+    sums.dd += difficulty * difficulty
 
 
 @kernel
