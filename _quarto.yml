@@ -53,6 +53,7 @@ website:
       - section: The problems
         contents:
           - problems/project.ipynb
+          - problems/project_moves.ipynb
           - problems/surgery.ipynb
           - problems/surgery_moves.ipynb
           - problems/hospital.ipynb

@@ -29,10 +29,8 @@ def test_json_is_one_object_and_matches_the_library():
         3,
         "--json",
     )
-    printed, result = (
-        json.loads(done.stdout),
-        seqpre.solve(seqpre.load("surgery-70"), "seqpre", 2000, 3, setup="paper"),
-    )
+    printed = json.loads(done.stdout)
+    result = seqpre.solve(seqpre.load("surgery-70"), "seqpre", 2000, 3, setup="paper")
     assert printed["solution"] == {str(block): starts for block, starts in result.solution.items()}
     for name in ("problem", "method", "seed", "evaluations", "train", "test", "stderr"):
         assert printed[name] == getattr(result, name)

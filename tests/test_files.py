@@ -361,9 +361,8 @@ def test_every_benchmark_file_reads_and_has_its_checksum(shared):
         else:
             routes = seqpre.read_plan(problem, path.with_suffix(".sol"))
             length = sum(problem.roads.distance[[0, *route], [*route, 0]].sum() for route in routes)
-            best_known = float(
-                path.with_suffix(".sol").read_text().split()[-1]
-            )  # with legs cut to one decimal
+            # With legs cut to one decimal.
+            best_known = float(path.with_suffix(".sol").read_text().split()[-1])
             assert best_known <= length < best_known + 8
 
 

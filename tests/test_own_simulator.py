@@ -260,9 +260,8 @@ def test_risk_objectives_find_their_own_optimum(objective, best, value):
         lambda x, s: abs(x - s), lambda x, rng: x + rng.normal(0, 0.1), 0.0, stats.expon()
     )
     result = seqpre.solve(problem, budget=30_000, objective=objective)
-    assert result.method == "des100" and result.solution == pytest.approx(
-        best, abs=0.08
-    )  # the mean's is 0.69
+    # The mean's is 0.69.
+    assert result.method == "des100" and result.solution == pytest.approx(best, abs=0.08)
     assert 0 < result.stderr < 0.15 and (value is None or abs(result.test - value) < 4 * result.stderr)
 
 

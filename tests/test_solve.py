@@ -82,10 +82,8 @@ def test_a_warm_start_does_not_come_back_worse(method):
 @pytest.mark.parametrize("setup", ["paper", None])
 @pytest.mark.parametrize("name", NAMES)
 def test_a_checkpoint_resumes_to_the_same_result(name, setup):
-    problem, options = (
-        seqpre.load(name),
-        {"method": "seqpre" if setup else None, "budget": 9000, "setup": setup},
-    )
+    problem = seqpre.load(name)
+    options = {"method": "seqpre" if setup else None, "budget": 9000, "setup": setup}
     part = seqpre.solve(
         problem, **options, checkpoint="run", callback=lambda status: status.evaluations > 3000
     )

@@ -122,9 +122,8 @@ def test_best_and_star():
         problem="p", budget=10, test=noise + [100, 100, 100, 100, 101, 101.1, 101, 100.9, 150, 60, 150, 60]
     )
     cells = seqpre.Analysis(runs).cells
-    assert (
-        cells.best.tolist() == cells.significant.tolist() == [True, False, False]
-    )  # only pairing can show that
+    # Only pairing can show that.
+    assert cells.best.tolist() == cells.significant.tolist() == [True, False, False]
     assert cells.stderr[0] == pytest.approx(np.std([0, 10, 20, 30], ddof=1) / 2)
     cells = seqpre.Analysis(runs.assign(maximize=True)).cells
     assert cells.best.tolist() == [False, False, True] and not cells.significant.any()

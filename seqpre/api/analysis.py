@@ -142,10 +142,8 @@ class Analysis:
                 else max(0, 1 - math.floor(math.log10(typical)))
             )
             for place, (method, own) in enumerate(cells.groupby("method", sort=False)):
-                row, by_budget = (
-                    ["" if place else escape(problem), escape(method_label(method))],
-                    own.set_index("budget"),
-                )
+                row = ["" if place else escape(problem), escape(method_label(method))]
+                by_budget = own.set_index("budget")
                 for budget in budgets:
                     if budget not in by_budget.index:
                         row += [""] * 3

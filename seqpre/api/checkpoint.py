@@ -85,8 +85,6 @@ class Checkpoint:
             restore(run.problem.layout(run.model), state["layout"])
         restore(run.search, state["search"])
         restore(run.sampler, state["sampler"])
-        run.rng.bit_generator.state, run.seconds, run.next_check = (
-            state["rng"],
-            state["seconds"],
-            state["next_check"],
-        )
+        run.rng.bit_generator.state = state["rng"]
+        run.seconds = state["seconds"]
+        run.next_check = state["next_check"]

@@ -91,10 +91,8 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Try: seqpre solve surgery-70",
     )
     parser.add_argument("--version", action="version", version=f"seqpre {__version__}")
-    commands, shared = (
-        parser.add_subparsers(dest="command", required=True, metavar="COMMAND"),
-        _shared_options(),
-    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    shared = _shared_options()
 
     def command(name: str, purpose: str, example: str, groups: str) -> Any:
         parents = [shared[group] for group in groups.split()]

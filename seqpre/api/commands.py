@@ -123,10 +123,8 @@ def _report(analysis: Analysis, store: Path, as_json: bool) -> int:
 
 def compare_command(args: Namespace) -> int:
     """`seqpre compare`"""
-    store, problems = (
-        Path(args.out, "seqpre-study.jsonl"),
-        {source: _problem(source, args) for source in args.sources},
-    )
+    store = Path(args.out, "seqpre-study.jsonl")
+    problems = {source: _problem(source, args) for source in args.sources}
     distinct = len({problem.name for problem in problems.values()}) == len(problems)
     methods = [method for word in args.methods for method in word.split(",") if method]
     options = {"setup": args.setup, "objective": args.objective, "test_size": args.test_size}

@@ -103,11 +103,9 @@ def _generate(kind: str, size: int, options: dict[str, Any]) -> Any:
         generator: Any = generate_project if kind == "project" else generate_routing
         return generator(size, **check_options(options, keywords(generator)))
     options = check_options(options, ["model", "weeks", "blocks", "specialties", "waiting_list", *SETTINGS])
-    name, model, hospital = (
-        f"surgery-{size}",
-        options.pop("model", None),
-        competition_hospital(size, options.pop("weeks", 1)),
-    )
+    name = f"surgery-{size}"
+    model = options.pop("model", None)
+    hospital = competition_hospital(size, options.pop("weeks", 1))
     if own := {
         key.replace("_", " "): options.pop(key)
         for key in ("blocks", "specialties", "waiting_list")

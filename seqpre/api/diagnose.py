@@ -173,9 +173,8 @@ def diagnose(problem: Any, budget: int = 5000, seed: int = 0) -> Diagnosis:
     matrix, spent = _chain_costs(problem, side, 2 * side, seed)
     share = (budget - spent) // 3
     test_size = int(min(share // 5, getattr(problem, "test_limit", math.inf)))
-    small: dict[str, Any] = {
-        "pool": min(share // 6, 100)
-    }  # so that train can be computed, and not just estimated
+    # A small pool, so that train can be computed and not just estimated.
+    small: dict[str, Any] = {"pool": min(share // 6, 100)}
     rows = []
     for method, options in {"des10": {}, "seqpre": small, "paired": small}.items():
         run = solve(

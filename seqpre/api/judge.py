@@ -65,20 +65,17 @@ class Judge:
             else problem.pool(settings.pool, stream(settings.seed, "pool"))
         )
         size = problem.count(pool)
-        if isinstance(problem, BuiltIn):
-            function, scenarios = (
-                lambda x, index: problem.evaluate(x, problem.unpack(pool, index)),
-                list(range(size)),
-            )
-        else:
-            function, scenarios = problem.evaluate, pool
+
+        def by_index(solution: Any, index: int) -> float:
+            return float(problem.evaluate(solution, problem.unpack(pool, index)))
+
+        is_built_in = isinstance(problem, BuiltIn)
+        function, scenarios = (by_index, list(range(size))) if is_built_in else (problem.evaluate, pool)
         self._model = PythonModel(
             function, lambda x, rng: x, [None, None], scenarios, -1.0 if problem.maximize else 1.0
         )
-        self._sampler, self._ledger = (
-            for_python(settings.sampler(size)),
-            Ledger(settings.limit, settings.limit),
-        )
+        self._sampler = for_python(settings.sampler(size))
+        self._ledger = Ledger(settings.limit, settings.limit)
         self._rng, self._begun = stream(settings.seed, "search"), False
 
     @property

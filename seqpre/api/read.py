@@ -45,10 +45,8 @@ def _project(name: str, source: str, parsed: Parsed, options: dict[str, Any]) ->
 
 def _routing(name: str, source: str, instance: Instance, options: dict[str, Any]) -> Routing:
     options = check_options(options, ["vehicles", "capacity", *keywords(Routing)])
-    vehicles, capacity = (
-        options.pop("vehicles", instance.vehicles),
-        options.pop("capacity", instance.capacity),
-    )
+    vehicles = options.pop("vehicles", instance.vehicles)
+    capacity = options.pop("capacity", instance.capacity)
     if capacity is None:
         raise InputError(
             "the file has no header with the fleet and its capacity; give the options vehicles and capacity.",

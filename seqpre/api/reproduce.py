@@ -38,9 +38,8 @@ PARTS = {
     "project": Part(tuple(f"j301_{i}" for i in range(1, 6)), (5_000, 25_000, 100_000, 1_000_000), 10),
     "routing": Part(tuple(f"R10{i}" for i in range(1, 6)), (5_000, 25_000, 100_000, 1_000_000), 10),
 }
-GROUPS = {
-    name: part for part in ("project", "routing") for name in PARTS[part].instances
-}  # Table 2 pools these
+# The instances that Table 2 pools.
+GROUPS = {name: part for part in ("project", "routing") for name in PARTS[part].instances}
 
 # %% ../../nbs/api/reproduce.ipynb #db2782c9
 def reproduce(

@@ -58,12 +58,10 @@ class Run:
     def __init__(
         self, problem: Any, settings: Settings, initial: Any, executor: Any, machine_code: bool
     ) -> None:
-        self.problem, self.settings, self.executor, self.machine_code = (
-            problem,
-            settings,
-            executor,
-            machine_code,
-        )
+        self.problem = problem
+        self.settings = settings
+        self.executor = executor
+        self.machine_code = machine_code
         self.sign, self.is_warm = -1.0 if problem.maximize else 1.0, initial is not None
         self.first = (
             initial

@@ -100,11 +100,9 @@ def score(problem: Any, solution: Any, size: int = 1000, seed: int = 0) -> Score
         Two plans that are scored with one seed meet the same scenarios.
     """
     check_problem(problem)
-    size, rng, solution = (
-        whole("size", size, 2, MAX_SCENARIOS),
-        stream(whole("seed", seed), "score"),
-        as_solution(problem, solution),
-    )
+    size = whole("size", size, 2, MAX_SCENARIOS)
+    rng = stream(whole("seed", seed), "score")
+    solution = as_solution(problem, solution)
     if isinstance(problem, BuiltIn):
         costs = problem.test_costs(solution, size, rng)
         return Score(costs, *measure(Mean(), costs), problem.cost_name)

@@ -93,10 +93,8 @@ class Settings:
             return fallback if value is None else one_of(name, value, ["default", "paper"])
 
         self.setup = choice("setup", self.setup, "default")
-        self.start, self.moves = (
-            choice("start", self.start, self.setup),
-            choice("moves", self.moves, self.setup),
-        )
+        self.start = choice("start", self.start, self.setup)
+        self.moves = choice("moves", self.moves, self.setup)
         if isinstance(self.cooling, tuple | list) and len(self.cooling) == 2:
             self.cooling = [real("a temperature", value, 1e-300) for value in self.cooling]
         else:

@@ -42,9 +42,8 @@ def _parse_sol(problem: Any, lines: list[Line]) -> list[list[int]]:
             continue
         numbers = [line.whole(line.value(word), "a customer") for word in re.findall(r'[^\s,;"]+', match[1])]
         routes.append([])
-        for number in numbers[
-            numbers[:1] == [0] : len(numbers) - (numbers[-1:] == [0])
-        ]:  # the depot may stand at the ends
+        # The depot may stand at the ends.
+        for number in numbers[numbers[:1] == [0] : len(numbers) - (numbers[-1:] == [0])]:
             if number not in customers or number in seen:
                 cause = (
                     "is visited twice"

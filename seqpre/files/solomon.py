@@ -89,10 +89,8 @@ def parse_solomon(lines: list[Line]) -> Instance:
     first = next((i for i, line in enumerate(lines) if line.is_numeric and len(line.fields) > 2), None)
     if first is None:
         raise lines[-1].fault("the file ends before the depot and the customers; it is cut off.")
-    head, rows = (
-        lines[:first],
-        [line for line in lines[first:] if not re.fullmatch(r"[-=*_\s]+|eof|end", line.text, re.I)],
-    )
+    head = lines[:first]
+    rows = [line for line in lines[first:] if not re.fullmatch(r"[-=*_\s]+|eof|end", line.text, re.I)]
     check_customer_count(len(rows) - 1, rows[0].source, rows[-1].number)
     order, stops = _column_order(head), []
     for line in rows:

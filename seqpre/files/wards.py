@@ -83,10 +83,8 @@ def _blocks(table: Table, specialties: list[str]) -> tuple[Block, ...]:
     for index, row in enumerate(table.rows):
         number = row.count("block") if "block" in table.columns else index
         written = str(row.required("day")).removesuffix(" 00:00:00")
-        day, room = (
-            days.setdefault(_day_key(written), written),
-            str(row.identifier("room")) if row.text("room") else "",
-        )
+        day = days.setdefault(_day_key(written), written)
+        room = str(row.identifier("room")) if row.text("room") else ""
         _once(numbers, number, row, "block")
         if room:
             _once(rooms, f"{room} on {day}", row, "room")

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['REJECT', 'ACCEPT', 'SAMPLE_AGAIN', 'tolerance', 'verdict']
+__all__ = ['REJECT', 'ACCEPT', 'SAMPLE_AGAIN', 'tolerance', 'verdict', 'excess']
 
 # %% ../../nbs/method/acceptance.ipynb #ad33d71a
 import math
@@ -35,3 +35,10 @@ def verdict(now: float, before: float, variance: float, temperature: float, last
         if exponent >= 0 or (exponent > -36 and rng.random() < math.exp(exponent)):
             return ACCEPT
     return REJECT if now >= 0 else SAMPLE_AGAIN
+
+# %% ../../nbs/method/acceptance.ipynb #868feb55
+@kernel
+def excess(candidate: float, incumbent: float) -> float:
+    """How much more the candidate costs, or 0 if that is only rounding."""
+    difference = candidate - incumbent
+    return 0.0 if abs(difference) < 2.0**-45 * abs(incumbent) else difference

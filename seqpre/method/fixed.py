@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .acceptance import tolerance
+from .acceptance import excess, tolerance
 from .compiling import Floats, Ints, Rng, implements
 from .objectives import Mean, summarise
 from .protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, estimate, simulate
@@ -53,7 +53,7 @@ def _decide(sampler: Fixed, model: Any, ledger: Ledger, temperature: float, rng:
     if not simulate(model, ledger, CANDIDATE, sampler.order, 0, len(sampler.order), sampler.costs):
         return False
     value = summarise(sampler.objective, sampler.costs)
-    ledger.difference = value - sampler.incumbent.value
+    ledger.difference = excess(value, sampler.incumbent.value)
     if ledger.difference > 0 and ledger.difference > tolerance(temperature, rng):
         return False
     sampler.incumbent.value = value

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .acceptance import ACCEPT, REJECT, SAMPLE_AGAIN, tolerance
+from .acceptance import ACCEPT, REJECT, SAMPLE_AGAIN, excess, tolerance
 from .compiling import Floats, Ints, Rng, implements, kernel
 from .protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, draw, estimate, simulate
 
@@ -115,7 +115,7 @@ def _decide(sampler: Paired, model: Any, ledger: Ledger, temperature: float, rng
         if not _sample(sampler, model, ledger, first, n, rng):
             return False
         for position in range(first, n):
-            difference = sampler.candidate[order[position]] - sampler.incumbent[order[position]]
+            difference = excess(sampler.candidate[order[position]], sampler.incumbent[order[position]])
             total, squares = total + difference, squares + difference * difference
         if squares == 0:
             outcome = ACCEPT if n >= min(patience * beliefs.ties, len(order)) else SAMPLE_AGAIN

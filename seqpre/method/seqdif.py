@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .acceptance import ACCEPT, SAMPLE_AGAIN, verdict
+from .acceptance import ACCEPT, SAMPLE_AGAIN, excess, verdict
 from .compiling import Floats, Ints, Rng, implements, kernel
 from .protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, draw, estimate, simulate
 
@@ -65,9 +65,9 @@ def _decide(sampler: SeqDif, model: Any, ledger: Ledger, temperature: float, rng
         if not simulate(model, ledger, CANDIDATE, order, n, stop, sampler.candidate):
             return False
         if n == 0:
-            variance = _learn(memory, sampler.candidate[order[0]] - sampler.incumbent[order[0]])
+            variance = _learn(memory, excess(sampler.candidate[order[0]], sampler.incumbent[order[0]]))
         for position in range(n, stop):
-            total += sampler.candidate[order[position]] - sampler.incumbent[order[position]]
+            total += excess(sampler.candidate[order[position]], sampler.incumbent[order[position]])
             candidate_total += sampler.candidate[order[position]]
         # A batch is one longer step of the walk: its variance and its drift grow alike.
         size, n = stop - n, stop

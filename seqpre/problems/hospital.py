@@ -109,10 +109,8 @@ def numbered_patients(specialty: str, count: int) -> tuple[str, ...]:
 
 def competition_hospital(patients: int, weeks: int = 1) -> Hospital:
     """The competition's 32 blocks, `weeks` times over, with about `patients` waiting."""
-    patients, weeks = (
-        whole("the number of patients", patients, 0, MAX_PATIENTS),
-        whole("weeks", weeks, 1, MAX_BLOCKS // 32),
-    )
+    patients = whole("the number of patients", patients, 0, MAX_PATIENTS)
+    weeks = whole("weeks", weeks, 1, MAX_BLOCKS // 32)
     days = [
         (f"{day} {week + 1}" if weeks > 1 else day, rooms)
         for week in range(weeks)

@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['MAX_JOBS', 'MAX_RESOURCES', 'Job', 'OneWord', 'refill', 'fits', 'take', 'give', 'ManyWords', 'Network',
-           'build_network', 'linearise', 'longest_paths', 'few_rivals']
+__all__ = ['MAX_JOBS', 'MAX_RESOURCES', 'Job', 'OneWord', 'refill', 'fits', 'take', 'give', 'ManyWords', 'Network', 'lay_out',
+           'build_network', 'linearise', 'longest_paths', 'forbidden_sets']
 
 # %% ../../nbs/problems/network.ipynb #df9b2015
 import graphlib
@@ -186,7 +186,8 @@ class Network(NamedTuple):
     resources: Any
 
 
-def _flatten(lists: list[list[int]]) -> tuple[Ints, Ints]:
+def lay_out(lists: list[list[int]]) -> tuple[Ints, Ints]:
+    """Where each list begins, and all of them in one array."""
     return np.cumsum([0, *map(len, lists)]).astype(INDEX), np.array([j for row in lists for j in row], INDEX)
 
 
@@ -199,7 +200,7 @@ def build_network(jobs: Sequence[Job], capacities: Mapping[str, float], source: 
     for job, others in enumerate(before):
         for other in others:
             after[other].append(job)
-    return Network(*_flatten(before), *_flatten(after), _pack(jobs, capacities))
+    return Network(*lay_out(before), *lay_out(after), _pack(jobs, capacities))
 
 # %% ../../nbs/problems/network.ipynb #a49bc4fe
 def linearise(network: Network, choose: Callable[[list[int]], int]) -> list[int]:
@@ -215,32 +216,56 @@ def linearise(network: Network, choose: Callable[[list[int]], int]) -> list[int]
     return order
 
 
-def longest_paths(network: Network, durations: Floats) -> tuple[Floats, Floats]:
-    """For each job, the longest chain of work before it and the longest after it."""
-    order, head, tail = (
-        linearise(network, lambda ready: -1),
-        np.zeros(len(durations)),
-        np.zeros(len(durations)),
-    )
+def longest_paths(network: Network, durations: Floats, softness: float = 0) -> tuple[Floats, Floats]:
+    """For each job, the longest chain of work before it and the longest after it.
+
+    With `softness`, chains that fall short of the longest by about that much add to it.
+    """
+
+    def longest(chains: Floats) -> Any:
+        if softness and len(chains):
+            return softness * np.logaddexp.reduce(chains / softness)
+        return chains.max(initial=0)
+
+    order = linearise(network, lambda ready: -1)
+    head = np.zeros(len(durations))
+    tail = np.zeros(len(durations))
     for job, mirror in zip(order, reversed(order)):
         before = network.before[network.first_before[job] : network.first_before[job + 1]]
         after = network.after[network.first_after[mirror] : network.first_after[mirror + 1]]
-        head[job] = (head[before] + durations[before]).max(initial=0)
-        tail[mirror] = (tail[after] + durations[after]).max(initial=0)
+        head[job] = longest(head[before] + durations[before])
+        tail[mirror] = longest(tail[after] + durations[after])
     return head, tail
 
 # %% ../../nbs/problems/network.ipynb #1b2f2d04
-def few_rivals(jobs: Sequence[Job], network: Network) -> tuple[Ints, Ints] | None:
-    """Each job's rivals, laid out like its links, or None if the project is too dense for that to pay."""
-    if len(jobs) > 200 or not isinstance(network.resources, OneWord):
-        return None
-    follows = np.eye(len(jobs), dtype=bool)
+def _unordered(network: Network) -> Any:
+    """[job, job] whether neither must come before the other."""
+    follows = np.eye(len(network.first_before) - 1, dtype=bool)
     for job in linearise(network, lambda ready: -1):
-        follows[job] |= follows[
-            network.before[network.first_before[job] : network.first_before[job + 1]]
-        ].any(axis=0)
-    uses = np.array([job.needs for job in jobs]) > 0
-    rivals = (uses @ uses.T) & ~follows & ~follows.T
-    return (
-        _flatten([np.flatnonzero(row).tolist() for row in rivals]) if rivals.sum() <= 8 * len(jobs) else None
-    )
+        before = network.before[network.first_before[job] : network.first_before[job + 1]]
+        follows[job] |= follows[before].any(axis=0)
+    return ~follows & ~follows.T
+
+
+def forbidden_sets(jobs: Sequence[Job], network: Network) -> list[list[int]] | None:
+    """The minimal forbidden sets, or None if they are too many to be of use."""
+    resources = network.resources
+    if len(jobs) > 200 or not isinstance(resources, OneWord):
+        return None
+
+    def fit(group: list[int]) -> bool:
+        return fits(resources, resources.full - resources.needs[group[1:]].sum(), group[0])
+
+    unordered, found = _unordered(network), set[tuple[int, ...]]()
+    users = [np.flatnonzero(column).tolist() for column in np.array([job.needs for job in jobs]).T]
+    growing: list[tuple[list[int], list[int]]] = [([], others) for others in users]
+    for _ in range(30 * len(jobs)):
+        if not growing:
+            return sorted(map(list, found)) if sum(len(s) ** 2 for s in found) <= 20 * len(jobs) else None
+        group, others = growing.pop()
+        for place, job in enumerate(others):
+            if fit([job, *group]):
+                growing.append(([*group, job], [o for o in others[place + 1 :] if unordered[job, o]]))
+            elif all(fit([job, *(member for member in group if member != out)]) for out in group):
+                found.add((*group, job))
+    return None

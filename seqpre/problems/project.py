@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Site', 'makespan', 'ActivityPolicy', 'SparseActivityPolicy', 'ResourcePolicy', 'Moves', 'ProjectModel', 'Project',
+__all__ = ['Site', 'makespan', 'ActivityPolicy', 'SparseActivityPolicy', 'ResourcePolicy', 'ProjectModel', 'Project',
            'generate_project']
 
 # %% ../../nbs/problems/project.ipynb #79e84359
@@ -38,14 +38,16 @@ from seqpre.problems.network import (
     Job,
     Network,
     build_network,
-    few_rivals,
     fits,
+    forbidden_sets,
     give,
+    lay_out,
     linearise,
     longest_paths,
     refill,
     take,
 )
+from .project_moves import Reinsertion, by_urgency, change_list, new_drag, urgency
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,10 +67,8 @@ class Site(NamedTuple):
 @kernel
 def _launch(site: Site, running: int, job: int, finish: float) -> None:
     while running > 0 and site.running_until[running - 1] < finish:
-        site.running[running], site.running_until[running] = (
-            site.running[running - 1],
-            site.running_until[running - 1],
-        )
+        site.running[running] = site.running[running - 1]
+        site.running_until[running] = site.running_until[running - 1]
         running -= 1
     site.running[running], site.running_until[running] = job, finish
 
@@ -106,35 +106,51 @@ def _in_list_order(
 
 # %% ../../nbs/problems/project.ipynb #67ff881d
 class SparseActivityPolicy(NamedTuple):
-    """Jobs start in list order, and each has few rivals for its resources."""
+    """Jobs start in list order, and wait for all of some jobs and for one of each of some groups."""
 
-    first_rival: Ints
-    rivals: Ints
+    first_awaited: Ints  # [job], into `awaited`
+    awaited: Ints  # predecessors, and the other members of forbidden pairs
+    first_group: Ints  # [job], into `first_member`
+    first_member: Ints  # [group], into `members`
+    members: Ints  # the other members of larger forbidden sets
 
 
 @implements(makespan, SparseActivityPolicy)
-def _among_rivals(
+def _by_forbidden_sets(
     policy: SparseActivityPolicy, network: Network, site: Site, order: Ints, rank: Ints, durations: Floats
 ) -> float:
-    resources, now, end = network.resources, 0.0, 0.0
+    now = end = 0.0
     for job in range(len(order)):
         site.finish[job] = 0.0
     for job in order:
-        for link in range(network.first_before[job], network.first_before[job + 1]):
-            now = max(now, site.finish[network.before[link]])
-        while True:
-            free, soonest = resources.full, math.inf
-            for link in range(policy.first_rival[job], policy.first_rival[job + 1]):
-                rival = policy.rivals[link]
-                at_work = site.finish[rival] > now
-                free -= at_work * resources.needs[rival]
-                soonest = min(soonest, site.finish[rival] if at_work else math.inf)
-            if fits(resources, free, job):
-                break
-            now = soonest
-        site.finish[job] = now + durations[job]
-        end = max(end, site.finish[job])
+        ready = 0.0
+        for link in range(policy.first_awaited[job], policy.first_awaited[job + 1]):
+            ready = max(ready, site.finish[policy.awaited[link]])
+        for group in range(policy.first_group[job], policy.first_group[job + 1]):
+            soonest = math.inf
+            for link in range(policy.first_member[group], policy.first_member[group + 1]):
+                soonest = min(soonest, site.finish[policy.members[link]])
+            ready = max(ready, soonest)
+        now = max(now, ready)
+        finish = site.finish[job] = now + durations[job]
+        end = max(end, finish)
     return end
+
+# %% ../../nbs/problems/project.ipynb #8bb9833d
+def _activity_policy(jobs: Sequence[Job], network: Network) -> ActivityPolicy | SparseActivityPolicy:
+    if (sets := forbidden_sets(jobs, network)) is None:
+        return ActivityPolicy()
+    awaited = [before.tolist() for before in np.split(network.before, network.first_before[1:-1])]
+    groups: list[list[list[int]]] = [[] for _ in jobs]
+    for members in sets:
+        for job in members:
+            others = [member for member in members if member != job]
+            if len(others) == 1:
+                awaited[job] += others
+            else:
+                groups[job].append(others)
+    first_group = np.cumsum([0, *map(len, groups)]).astype(INDEX)
+    return SparseActivityPolicy(*lay_out(awaited), first_group, *lay_out([g for own in groups for g in own]))
 
 # %% ../../nbs/problems/project.ipynb #ff21f7f5
 class ResourcePolicy(NamedTuple):
@@ -198,59 +214,31 @@ def _whatever_fits(
             queued = _unlock(policy, network, queued, site.running[running], rank)
 
 # %% ../../nbs/problems/project.ipynb #5eec72f5
-class Moves(NamedTuple):
-    """How to change a list, and which stretch of it the candidate has changed."""
-
-    neighbours_only: bool
-    possible: bool  # False if precedence allows only one list
-    changed: Ints
-
-
 class ProjectModel(NamedTuple):
     """A project during a search."""
 
+    moves: Any
     policy: Any
     network: Network
     site: Site
     durations: Floats  # [scenario, job]
     order: Ints  # [who, place]
     rank: Ints  # [who, job]
-    moves: Moves
+    changed: Ints  # the first place at which the two lists may differ, and one past the last
+    has_moves: bool  # False if precedence allows only one list
 
 
-@kernel
-def _leeway(network: Network, rank: Ints, job: int) -> tuple[int, int]:
-    first, last = 0, len(rank) - 1
-    for link in range(network.first_before[job], network.first_before[job + 1]):
-        first = max(first, rank[network.before[link]] + 1)
-    for link in range(network.first_after[job], network.first_after[job + 1]):
-        last = min(last, rank[network.after[link]] - 1)
-    return first, last
-
-# %% ../../nbs/problems/project.ipynb #c25c0844
 @implements(propose, ProjectModel)
-def _reinsert(model: ProjectModel, rng: Rng) -> bool:
-    order, rank = model.order[CANDIDATE], model.rank[CANDIDATE]
-    if not model.moves.possible:
-        return False
-    origin = target = 0
-    while origin == target:
-        origin = pick(rng, len(order))
-        first, last = _leeway(model.network, rank, order[origin])
-        target = min(origin + 1, last) if model.moves.neighbours_only else first + pick(rng, last - first + 1)
-    job, step = order[origin], 1 if target > origin else -1
-    for place in range(origin, target, step):
-        order[place] = order[place + step]
-        rank[order[place]] = place
-    order[target], rank[job] = job, target
-    model.moves.changed[0], model.moves.changed[1] = min(origin, target), max(origin, target) + 1
-    return True
+def _propose(model: ProjectModel, rng: Rng) -> bool:
+    while model.has_moves and not change_list(model.moves, model, rng):
+        pass
+    return model.has_moves
 
 # %% ../../nbs/problems/project.ipynb #6c16cd2a
 @implements(settle, ProjectModel)
 def _settle(model: ProjectModel, accepted: bool) -> None:
     winner = CANDIDATE if accepted else INCUMBENT
-    for place in range(model.moves.changed[0], model.moves.changed[1]):
+    for place in range(model.changed[0], model.changed[1]):
         job = model.order[1 - winner, place] = model.order[winner, place]
         model.rank[1 - winner, job] = place
 
@@ -292,7 +280,7 @@ class Project(BuiltIn):
     ) -> None:
         self.name, self.jobs, self.capacities = name, list(jobs), dict(capacities)
         self.network = build_network(self.jobs, self.capacities, source)
-        self._rivals = few_rivals(self.jobs, self.network)
+        self._activity = _activity_policy(self.jobs, self.network)
         self.ids = [job.id for job in jobs]
         self.durations = np.array([job.duration for job in jobs], float)
         self._index = {job: index for index, job in enumerate(self.ids)}
@@ -361,15 +349,10 @@ class Project(BuiltIn):
         return [float(duration) for duration in scenarios[index]]
 
     def start(self, rng: Rng, paper: bool = False) -> list[Any]:
-        """The latest-finish-time list, or for the paper's setup a random one."""
+        """A list by rule of thumb, or for the paper's setup a random one."""
         if paper:
             return [self.ids[job] for job in linearise(self.network, lambda ready: pick(rng, len(ready)))]
-        earliest, tail = longest_paths(self.network, self.durations)
-        urgency = earliest - tail - self.durations if self.policy == "activity" else -tail
-        order = linearise(
-            self.network, lambda ready: min(range(len(ready)), key=lambda i: (urgency[ready[i]], ready[i]))
-        )
-        return [self.ids[job] for job in order]
+        return [self.ids[job] for job in by_urgency(self.network, urgency(self))]
 
     def check(self, solution: Any) -> list[Any]:
         """`solution` as a list of ids, if it has every job once and after its predecessors."""
@@ -398,16 +381,14 @@ class Project(BuiltIn):
         n, order = len(self.ids), np.array([self._index[job] for job in solution], INDEX)
         policy: Any = ResourcePolicy(np.zeros(n, np.int64), np.zeros(n, INDEX))
         if self.policy == "activity":
-            policy = SparseActivityPolicy(*self._rivals) if self._rivals else ActivityPolicy()
-        possible = any(
+            policy = self._activity
+        moves = new_drag(n) if self.policy == "resource" and not paper else Reinsertion(paper)
+        has_moves = any(
             a not in self.jobs[self._index[b]].predecessors for a, b in zip(solution, solution[1:])
         )
-        site, moves = (
-            Site(np.zeros(n), np.zeros(n, INDEX), np.zeros(n)),
-            Moves(paper, possible, np.zeros(2, np.int64)),
-        )
+        network, site = copy.deepcopy(self.network), Site(np.zeros(n), np.zeros(n, INDEX), np.zeros(n))
         lists = np.tile(order, (2, 1)), np.tile(np.argsort(order), (2, 1))
-        return ProjectModel(policy, copy.deepcopy(self.network), site, scenarios, *lists, moves)
+        return ProjectModel(moves, policy, network, site, scenarios, *lists, np.zeros(2, np.int64), has_moves)
 
     def incumbent(self, model: ProjectModel) -> list[Any]:
         """The model's incumbent, as a list of ids."""
@@ -485,10 +466,8 @@ def generate_project(
     size: int, *, seed: int = 0, resources: int = 4, policy: str | None = None, distribution: Any = None
 ) -> Project:
     """A random project of `size` jobs and two dummies."""
-    size, resources = (
-        whole("the number of jobs", size, 1, MAX_JOBS - 2),
-        whole("resources", resources, 0, MAX_RESOURCES),
-    )
+    size = whole("the number of jobs", size, 1, MAX_JOBS - 2)
+    resources = whole("resources", resources, 0, MAX_RESOURCES)
     rng, width = np.random.default_rng([whole("seed", seed), size]), 3 * round(size**0.5)
     needs = rng.integers(1, 11, (size, resources)) * (rng.random((size, resources)) < 0.5)
     jobs = [Job(1, 0, [], [0] * resources)]

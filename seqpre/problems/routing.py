@@ -256,10 +256,8 @@ class Routing(BuiltIn):
             indices = [self._index[customer] for customer in customers]
             stops[2 * route, : len(indices)], size[2 * route] = indices, len(indices)
             route_of[indices], place[indices] = route, range(len(indices))
-        unrouted, count = (
-            np.append(np.argsort(route_of[1:] >= 0, kind="stable") + 1, 0).astype(INDEX),
-            n - 1 - size.sum(),
-        )
+        unrouted = np.append(np.argsort(route_of[1:] >= 0, kind="stable") + 1, 0).astype(INDEX)
+        count = n - 1 - size.sum()
         moves: Any = PaperMoves(np.tile(unrouted, (2, 1)), np.full(2, count), np.zeros(self._fleet, np.int64))
         if not paper:
             moves = DefaultMoves(

@@ -124,10 +124,8 @@ def _exchange(
 ) -> None:
     """Move a stretch that has the stop `place` at one end to `edge` of another route, and maybe one back."""
     rows, kind = model.parts.rows[INCUMBENT], rng.random()
-    ours, theirs = (
-        model.stops[rows[home], : _size(model, home)],
-        model.stops[rows[away], : _size(model, away)],
-    )
+    ours = model.stops[rows[home], : _size(model, home)]
+    theirs = model.stops[rows[away], : _size(model, away)]
     given = 1 if kind < 0.6 else 2 + pick(rng, 2) if kind < 0.75 else len(ours)
     taken = 0 if kind < 0.4 else 1 if kind < 0.6 else pick(rng, 3) if kind < 0.75 else len(theirs)
     first, last = _stretch(place + (not after), given, after, len(ours))
@@ -139,11 +137,9 @@ def _exchange(
 @kernel
 def _reorder(model: RoutingModel, route: int, origin: int, target: int, rng: Rng) -> None:
     """Within one route, move a stop to `target`, or reverse the stretch between the two."""
-    old, step, reverse = (
-        model.stops[model.parts.rows[INCUMBENT, route]],
-        1 if target > origin else -1,
-        rng.random() < 0.3,
-    )
+    old = model.stops[model.parts.rows[INCUMBENT, route]]
+    step = 1 if target > origin else -1
+    reverse = rng.random() < 0.3
     _splice(model, route, 0, 0, old[:0])
     new = model.stops[model.parts.rows[CANDIDATE, route]]
     for i in range(origin, target, step):
@@ -165,16 +161,12 @@ def _move_one(moves: DefaultMoves, model: RoutingModel, rng: Rng) -> None:
     while True:
         customer, after, kind = 1 + pick(rng, len(moves.route) - 1), pick(rng, 2), rng.random()
         close = moves.close[after, customer]
-        alone, other = (
-            close[:1],
-            close[1 + int(rng.random() ** 2 * (len(close) - 1))],
-        )  # the closest most often
-        home, place, away, edge = (
-            moves.route[customer],
-            moves.place[customer],
-            moves.route[other],
-            moves.place[other] + after,
-        )
+        alone = close[:1]
+        other = close[1 + int(rng.random() ** 2 * (len(close) - 1))]  # the closest most often
+        home = moves.route[customer]
+        place = moves.place[customer]
+        away = moves.route[other]
+        edge = moves.place[other] + after
         if kind < 0.03 and home >= 0:
             _splice(model, home, place, place + 1, alone[:0])
             return
@@ -224,9 +216,8 @@ def _plausible_move(moves: DefaultMoves, model: RoutingModel, rng: Rng) -> None:
 @implements(keep_routes, DefaultMoves)
 def _keep_places(moves: DefaultMoves, model: RoutingModel, accepted: bool) -> None:
     rows = model.parts.rows
-    for who in range(
-        2 if accepted else 0
-    ):  # unroute the changed routes' old stops, then place their new ones
+    # Unroute the changed routes' old stops, then place their new ones.
+    for who in range(2 if accepted else 0):
         for route in range(rows.shape[1]):
             if rows[INCUMBENT, route] != rows[CANDIDATE, route]:
                 for place in range(model.size[rows[who, route]]):

@@ -52,6 +52,7 @@ class Week(NamedTuple):
     sigma: Floats
     most: Ints  # patients that a block can hold
     length: float
+    outlook: Floats  # [specialty, step] the expected duration of a surgery at each of 128 ages
 
 
 class Prices(NamedTuple):
@@ -87,6 +88,7 @@ class Rooms(NamedTuple):
     free: Floats  # [block] when the room is next free
     due: Floats  # [block] the planned start of its next elective
     left: Floats  # [block] expected minutes of the electives to come
+    began: Floats  # [block] when its current surgery began
     started: Ints  # [block] electives begun
     begins: Floats  # [block, i]
     emergency_room: Ints  # [day, i]
@@ -108,16 +110,12 @@ class SurgeryModel(NamedTuple):
 @kernel
 def _call_next(model: SurgeryModel, side: int, block: int, i: int) -> None:
     """Note that `i` of the block's electives have begun."""
-    rooms, left, planned = (
-        model.rooms,
-        model.plans.booked[side, block] - i,
-        model.plans.starts[side, block, INDEX(i)],
-    )
-    rooms.started[block], rooms.left[block], rooms.due[block] = (
-        i,
-        left * model.week.mean[block],
-        planned if left > 0 else math.inf,
-    )
+    rooms = model.rooms
+    left = model.plans.booked[side, block] - i
+    planned = model.plans.starts[side, block, INDEX(i)]
+    rooms.started[block] = i
+    rooms.left[block] = left * model.week.mean[block]
+    rooms.due[block] = planned if left > 0 else math.inf
 
 
 @kernel
@@ -146,29 +144,52 @@ def _expected_duration(week: Week, block: int, age: float) -> float:
 
 
 @kernel
-def _age(rooms: Rooms, day: int, block: int, emergencies: int, now: float) -> float:
-    """How long the room's current surgery has been under way."""
-    began = rooms.begins[block, rooms.started[block] - 1] if rooms.started[block] else 0.0
+def _note_beginnings(model: SurgeryModel, day: int, emergencies: int, now: float) -> None:
+    rooms = model.rooms
+    for block in range(*blocks_of(model.week, day)):
+        rooms.began[block] = rooms.begins[block, rooms.started[block] - 1] if rooms.started[block] else 0.0
     for i in range(emergencies):
-        if rooms.emergency_room[day, i] == block and rooms.emergency_begins[day, i] <= now:
-            began = max(began, rooms.emergency_begins[day, i])
-    return float(now - began)
+        room, begin = rooms.emergency_room[day, i], rooms.emergency_begins[day, i]
+        rooms.began[room] = max(rooms.began[room], (begin <= now) * begin)
+
+# %% ../../nbs/problems/surgery.ipynb #f183a037
+_STEPS = 100  # of the table, in a day's length
+
+
+@kernel
+def _bounds(week: Week, block: int, age: float) -> tuple[float, float]:
+    outlook = week.outlook[week.specialty[block]]
+    step = INDEX(min(age * (_STEPS / week.length), len(outlook) - 2))
+    return outlook[step], outlook[step + 1] * (1 + 1e-9)
+
+
+@kernel
+def _shortest_surgery(week: Week, began: Floats, day: int, now: float) -> int:
+    best, ceiling, contenders = 0, math.inf, 0
+    for block in range(*blocks_of(week, day)):
+        most = _bounds(week, block, now - began[block])[1]
+        best, ceiling = block if most <= ceiling else best, min(most, ceiling)
+    for block in range(*blocks_of(week, day)):
+        contenders += _bounds(week, block, now - began[block])[0] <= ceiling
+    if contenders > 1:
+        least = math.inf
+        for block in range(*blocks_of(week, day)):
+            if _bounds(week, block, now - began[block])[0] <= ceiling:
+                expected = _expected_duration(week, block, now - began[block])
+                best, least = block if expected < least else best, min(expected, least)
+    return best
 
 
 @kernel
 def _busy_room(model: SurgeryModel, day: int, emergencies: int, now: float) -> int:
     """The room to queue for when none is free."""
-    week, best, least = model.week, 0, math.inf
-    for block in range(*blocks_of(week, day)):
-        key = model.rooms.free[block]
-        if model.published:
-            age = _age(model.rooms, day, block, emergencies, now)
-            if max(week.mean[block], age) >= least:  # a lower bound, and far cheaper
-                continue
-            key = _expected_duration(week, block, age)
-        if key < least:
-            best, least = block, key
-    return best
+    if model.published:
+        _note_beginnings(model, day, emergencies, now)
+        return _shortest_surgery(model.week, model.rooms.began, day, now)
+    best, last = blocks_of(model.week, day)
+    for block in range(best + 1, last):
+        best = block if model.rooms.free[block] < model.rooms.free[best] else best
+    return int(best)
 
 # %% ../../nbs/problems/surgery.ipynb #aa7ddfba
 @implements(simulate_part, SurgeryModel)
@@ -180,10 +201,8 @@ def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
         _call_next(model, side, block, 0)
     waiting = worked = overtime = 0.0
     for i in range(model.scenarios.emergencies.shape[2]):
-        now, duration = (
-            model.scenarios.emergencies[scenario, day, i, 0],
-            model.scenarios.emergencies[scenario, day, i, 1],
-        )
+        now = model.scenarios.emergencies[scenario, day, i, 0]
+        duration = model.scenarios.emergencies[scenario, day, i, 1]
         room, least = -1, math.inf
         for block in range(first, last):
             waits, minutes = _work_until(model, side, block, scenario, now)
@@ -196,11 +215,9 @@ def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
         if room < 0:
             room = _busy_room(model, day, i, now)
         begin = max(now, rooms.free[room])
-        rooms.emergency_room[day, i], rooms.emergency_begins[day, i], rooms.free[room] = (
-            room,
-            begin,
-            begin + duration,
-        )
+        rooms.emergency_room[day, i] = room
+        rooms.emergency_begins[day, i] = begin
+        rooms.free[room] = begin + duration
         waiting, worked = waiting + begin - now, worked + duration
     for block in range(first, last):
         overtime += max(rooms.free[block] - week.length, 0.0)
@@ -234,12 +251,13 @@ def _settle(model: SurgeryModel, accepted: bool) -> None:
         unplanned[1 - winner, specialty] = unplanned[winner, specialty]
 
 # %% ../../nbs/problems/surgery.ipynb #9e6a47f1
+# Deterministic optima of the published model, from the paper's authors.
 _OPTIMA = {
     70: 8855.56,
     100: 5816.56,
     150: 18431.56,
     200: 39770.56,
-}  # of the published model, from the paper's authors
+}
 
 
 class Surgery(BuiltIn):
@@ -268,10 +286,8 @@ class Surgery(BuiltIn):
         ].T.copy()
         waiting, length = self._waiting[specialty], float(hospital.day_length)
         roomy = np.maximum(4 * length / mean, 2 * waiting / np.bincount(specialty)[specialty] + 10)
-        first_block, most = (
-            np.searchsorted(day, np.arange(len(self.days) + 1)),
-            np.minimum(waiting, np.ceil(roomy)),
-        )
+        first_block = np.searchsorted(day, np.arange(len(self.days) + 1))
+        most = np.minimum(waiting, np.ceil(roomy))
         self.week = Week(
             first_block.astype(INDEX),
             day,
@@ -280,7 +296,11 @@ class Surgery(BuiltIn):
             *log_parameters(mean, self._deviation),
             most.astype(np.int64),
             length,
+            np.full((len(names), 128), math.inf),  # the last step stands for any greater age
         )
+        for kind, block in zip(*np.unique(specialty, return_index=True)):
+            ages = np.arange(127) * length / _STEPS
+            self.week.outlook[kind, :-1] = [_expected_duration(self.week, block, age) for age in ages]
 
     @property
     def published(self) -> bool:
@@ -440,6 +460,7 @@ class Surgery(BuiltIn):
         plans = Plans(new_parts(days, self.count(scenarios)), starts, count, np.tile(unplanned, (2, 1)))
         shape = scenarios.emergencies.shape[1:3]
         rooms = Rooms(
+            np.zeros(blocks),
             np.zeros(blocks),
             np.zeros(blocks),
             np.zeros(blocks),

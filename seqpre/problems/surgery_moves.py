@@ -16,7 +16,7 @@ import numpy as np
 
 from ..method.compiling import Floats, Ints, Rng, generic, implements, kernel
 from ..method.protocol import CANDIDATE, INCUMBENT, pick
-from .parts import rewrite
+from .parts import rewrite, settle_parts
 
 if TYPE_CHECKING:
     from seqpre.problems.surgery import Prices, SurgeryModel, Week
@@ -128,6 +128,11 @@ def _paper_move(moves: PaperMoves, model: SurgeryModel, rng: Rng) -> bool:
     if change == 0:
         _retime(starts, moves.step, rng)
         _tidy(starts, model.week.length)
+        moved = False
+        for i in range(count):
+            moved |= model.plans.starts[0, block, i] != model.plans.starts[1, block, i]
+        if not moved:  # what is remembered of this day still holds
+            settle_parts(model.plans.parts, False)
     else:
         for i in range(len(starts)):
             starts[i] = round(model.week.length * i / len(starts))
@@ -171,9 +176,8 @@ def _shift(model: SurgeryModel, block: int, rng: Rng) -> None:
     for sibling in model.moves.siblings[_family(model, block)]:
         if sibling == block or (together and _count(model, sibling) == count):
             starts = model.plans.starts[_edit(model, sibling, count), sibling, :count]
-            for i in range(
-                pivot, pivot + 1 if pattern == 0 else count
-            ):  # one start, all from it on, or a stretch
+            # One start, all from it on, or a stretch.
+            for i in range(pivot, pivot + 1 if pattern == 0 else count):
                 starts[i] += round(step * (i - pivot + 1) / 2 if pattern == 2 else step)
             _tidy(starts, model.week.length)
 
