@@ -304,3 +304,17 @@ def test_a_judge_works_on_a_built_in_problem():
     good = seqpre.solve(routing, budget=2000).solution
     judge = seqpre.Judge(routing, budget=2000)
     assert judge.prefers(good, []) and not judge.prefers([], good)
+
+
+@pytest.mark.parametrize("method", ["des10", "seqdif", "paired"])
+def test_rounding_does_not_steer_the_search(method):
+    def solved(add):
+        def cost(order, times):  # only the first job matters, so most moves are ties
+            return add([times[job] for job in order]) + times[order[0]]
+
+        times = stats.expon(scale=np.arange(1, 9))
+        problem = seqpre.Problem(cost, seqpre.moves.Permutation(), list(range(8))[::-1], times)
+        result = seqpre.solve(problem, method, 3000)
+        return result.solution, result.decisions
+
+    assert solved(sum) == solved(math.fsum)
