@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import seqpre
-from seqpre.method.protocol import CANDIDATE, INCUMBENT, evaluate, propose, settle
+from seqpre.method.protocol import CANDIDATE, INCUMBENT, evaluate, evaluate_batch, propose, settle
 from seqpre.problems.network import Job, ManyWords
 from seqpre.problems.project import Project
 
@@ -70,6 +70,17 @@ def test_moves_stay_feasible_and_incremental_costs_are_whole_costs(name, paper):
         assert expected == pytest.approx(oracles.cost(problem, solution, problem.unpack(pool, index)))
         visited.add(str(solution))
     assert len(visited) > (50 if name not in ("routing-1", "routing-2") else 1)
+
+
+def test_two_routing_scenarios_at_once_cost_exactly_what_each_does_alone():
+    routing, rng, costs = seqpre.load("routing-25", vehicles=12), np.random.default_rng(0), np.zeros(5)
+    model = routing.model(routing.start(rng, paper=True), routing.pool(5, rng, paper=True), paper=True)
+    for step in range(100):
+        propose(model, rng)
+        order, who = rng.permutation(5), step % 2
+        evaluate_batch(model, who, order, 1, 3, costs)
+        assert costs[order[1:3]].tolist() == [evaluate(model, who, scenario) for scenario in order[1:3]]
+        settle(model, step % 3 > 0)
 
 
 def test_the_papers_project_move_swaps_neighbours():

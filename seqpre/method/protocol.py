@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['INCUMBENT', 'CANDIDATE', 'evaluate', 'propose', 'settle', 'evaluate_batch', 'begin', 'decide', 'estimate', 'Ledger',
-           'simulate', 'pick', 'draw', 'Pair']
+__all__ = ['INCUMBENT', 'CANDIDATE', 'evaluate', 'propose', 'settle', 'evaluate_batch', 'lanes', 'begin', 'decide', 'estimate',
+           'Ledger', 'simulate', 'pick', 'draw', 'Pair']
 
 # %% ../../nbs/method/protocol.ipynb #aa3d2f1e
 import math
@@ -43,6 +43,12 @@ def evaluate_batch(model: Any, who: int, order: Ints, first: int, last: int, cos
     """Fill in `costs` for the scenarios `order[first:last]`. A model may do them side by side."""
     for position in range(first, last):
         costs[order[position]] = evaluate(model, who, order[position])
+
+
+@generic
+def lanes(model: Any) -> int:
+    """How many scenarios the model would like in one batch, even on one core."""
+    return 1
 
 # %% ../../nbs/method/protocol.ipynb #a5ecc98f
 @generic
@@ -83,7 +89,7 @@ def simulate(model: Any, ledger: Ledger, who: int, order: Ints, first: int, last
         ledger.exhausted = True
         return False
     while first < last:
-        stop = min(first + ledger.batch, last)
+        stop = min(first + max(ledger.batch, lanes(model)), last)
         evaluate_batch(model, who, order, first, stop, costs)
         ledger.spent += stop - first
         for position in range(first, stop):

@@ -18,7 +18,7 @@ import numpy as np
 from ..api.errors import InputError, real, whole
 from ..api.style import axes
 from ..method.compiling import INDEX, Floats, Ints, Rng, compiled, implements, kernel
-from ..method.protocol import INCUMBENT, evaluate, propose, settle
+from ..method.protocol import INCUMBENT, evaluate, evaluate_batch, lanes, propose, settle
 from .base import BuiltIn, Levels, PlanError, amounts, check_room, digest, in_sequence
 from .distributions import Spread
 from .parts import Parts, new_parts, settle_parts, simulate_part, sum_parts
@@ -64,6 +64,7 @@ class RoutingModel(NamedTuple):
     parts: Parts
     stops: Ints  # [row, i]; each route ends with the depot, 0
     size: Ints  # [row]
+    busy: Ints  # working space for the rows that are not empty; only under the paper's move
 
 
 @kernel
@@ -79,22 +80,53 @@ def _visit(
     return time, max(left + (left < 0) * roads.capacity, 0.0), in_time & (left >= 0)
 
 
-@implements(simulate_part, RoutingModel)
-def _drive(model: RoutingModel, row: int, scenario: int) -> float:
-    roads = model.roads
-    here, time, load, cost = INDEX(0), roads.opens[0], roads.capacity, 0.0
+@kernel
+def _drive(model: RoutingModel, row: int, a: int, b: int) -> tuple[float, float]:
+    """The cost of one route in the scenarios `a` and `b`."""
+    roads, here = model.roads, INDEX(0)
+    time_a = time_b = roads.opens[0]
+    load_a = load_b = roads.capacity
+    cost_a = cost_b = 0.0
     for customer in model.stops[row]:
         if customer == 0:
             break
-        time, load, success = _visit(model, scenario, here, customer, time, load)
-        cost += roads.distance[here, customer] - success * roads.round_trip[customer]
+        time_a, load_a, success_a = _visit(model, a, here, customer, time_a, load_a)
+        time_b, load_b, success_b = _visit(model, b, here, customer, time_b, load_b)
+        cost_a += roads.distance[here, customer] - success_a * roads.round_trip[customer]
+        cost_b += roads.distance[here, customer] - success_b * roads.round_trip[customer]
         here = customer
-    return float(cost + roads.distance[here, 0])
+    return float(cost_a + roads.distance[here, 0]), float(cost_b + roads.distance[here, 0])
+
+
+@implements(simulate_part, RoutingModel)
+def _drive_once(model: RoutingModel, row: int, scenario: int) -> float:
+    return _drive(model, row, scenario, scenario)[0]  # the compiler drops the unused half
 
 
 @implements(evaluate, RoutingModel)
 def _evaluate(model: RoutingModel, who: int, scenario: int) -> float:
     return model.roads.all_round_trips + sum_parts(model, model.parts, who, scenario)
+
+# %% ../../nbs/problems/routing.ipynb #58354137
+@implements(lanes, RoutingModel)
+def _lanes(model: RoutingModel) -> int:
+    return 2 if len(model.busy) else 1
+
+
+@implements(evaluate_batch, RoutingModel)
+def _evaluate_batch(model: RoutingModel, who: int, order: Ints, first: int, last: int, costs: Floats) -> None:
+    if last - first != 2 or len(model.busy) == 0:
+        for scenario in order[first:last]:
+            costs[scenario] = evaluate(model, who, scenario)
+        return
+    a, b, count, total_a, total_b = INDEX(order[first]), INDEX(order[first + 1]), 0, 0.0, 0.0
+    for row in model.parts.rows[who]:
+        model.busy[INDEX(count)] = row
+        count += model.size[row] > 0
+    for row in model.busy[:count]:
+        cost_a, cost_b = _drive(model, row, a, b)
+        total_a, total_b = total_a + cost_a, total_b + cost_b
+    costs[a], costs[b] = model.roads.all_round_trips + total_a, model.roads.all_round_trips + total_b
 
 # %% ../../nbs/problems/routing.ipynb #dc292c39
 @kernel
@@ -263,9 +295,8 @@ class Routing(BuiltIn):
             moves = DefaultMoves(
                 self._close_pairs(), route_of, place, 0.4 * self.roads.all_round_trips / (n - 1)
             )
-        return RoutingModel(
-            moves, self.roads, scenarios, new_parts(self._fleet, self.count(scenarios)), stops, size
-        )
+        parts, busy = new_parts(self._fleet, self.count(scenarios)), np.zeros(self._fleet * paper, INDEX)
+        return RoutingModel(moves, self.roads, scenarios, parts, stops, size, busy)
 
     def incumbent(self, model: RoutingModel) -> list[list[int]]:
         """The model's incumbent, as a list of routes."""
