@@ -192,7 +192,8 @@ def as_process(arguments: list[str], cache: str) -> tuple[dict[str, float], str]
     """The seconds and the largest peak memory of a process and its workers, and what it printed."""
     # A child inherits its parent's peak, so a small go-between starts it and reports.
     go_between = (
-        "import resource, subprocess, sys, time; t = time.perf_counter(); subprocess.run(sys.argv[1:], check=True); "
+        "import resource, subprocess, sys, time; t = time.perf_counter(); "
+        "subprocess.run(sys.argv[1:], check=True); "
         "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     with tempfile.TemporaryDirectory() as folder:
@@ -236,7 +237,8 @@ def growth() -> list[dict[str, Any]]:
             for size, (problem, budget, pool) in [next(iter(points.items())), *points.items()]:
                 script = (
                     f"import seqpre, time; seqpre.solve(seqpre.load({problem}), budget=20, test_size=2); "
-                    f"t = time.perf_counter(); seqpre.solve(seqpre.load({problem}), budget={budget}, pool={pool}); "
+                    "t = time.perf_counter(); "
+                    f"seqpre.solve(seqpre.load({problem}), budget={budget}, pool={pool}); "
                     "print(time.perf_counter() - t)"
                 )
                 figures, seconds = as_process([sys.executable, "-c", script], cache)
