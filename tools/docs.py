@@ -53,7 +53,11 @@ def main() -> None:
         for path in Path(folder).rglob("*.ipynb"):
             fold_exports(path)
         staged = proc_nbs(folder, force=True, n_workers=0)
-    subprocess.run([Path(sys.executable).with_name("smalldocs"), "render", staged], check=True)
+    render = [Path(sys.executable).with_name("smalldocs"), "render", staged]
+    done = subprocess.run(render, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    # Both settings are for Quarto, and nbdev puts the first on every page.
+    print(re.sub(r".*(output-file is not read|grid is ignored).*\n", "", done.stdout), end="")
+    done.check_returncode()
     shutil.rmtree(SITE, ignore_errors=True)
     shutil.move(staged / "_docs", SITE)
     copy_katex(SITE / "katex")
