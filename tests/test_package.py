@@ -13,6 +13,9 @@ from pathlib import Path
 import pytest
 from conftest import ROOT, command
 
+import seqpre
+from seqpre.api.reproduce import GROUPS
+
 EXTRAS = ["alns", "dask", "distributed", "fastcore", "IPython", "nbdev", "optuna", "simpy"]
 # No extra can be imported, no socket opened, and nothing written inside the installed package.
 CONFINED = f"""
@@ -102,7 +105,7 @@ def test_an_install_from_git(tmp_path):
 def test_the_readme_example():
     [code] = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
     printed = run(sys.executable, "-c", code).stdout
-    assert printed.startswith(code.rpartition("# ")[2].strip())
+    assert printed.startswith(code.rpartition("# ")[2].strip("…\n"))
 
 
 @pytest.mark.parametrize(
@@ -110,6 +113,18 @@ def test_the_readme_example():
 )
 def test_the_readme_commands(line):
     assert "Test" in command(*shlex.split(line)).stdout
+
+
+def test_the_readme_quotes_the_stored_runs():
+    runs = seqpre.read_runs(ROOT / "nbs/experiments/results/default.jsonl.gz")
+    figures = seqpre.Analysis(runs, GROUPS).cells.set_index(["problem", "budget"]).test
+    readme = (ROOT / "README.md").read_text("utf-8")
+    for cell in [
+        ("project", 10_000),
+        ("surgery-100", 100_000),
+        *((f"surgery-{n}", 25_000) for n in (70, 100, 200)),
+    ]:
+        assert f"{figures[cell]:.1f} at {cell[1]:,}" in readme
 
 
 def test_the_readme_links():
