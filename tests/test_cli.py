@@ -1,8 +1,10 @@
 """The command line, as a process."""
 
+import contextlib
 import functools
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -105,3 +107,20 @@ def test_ctrl_c_on_the_compiled_path_prints_the_result_so_far():
         process.send_signal(signal.SIGINT)
         printed = json.loads(process.communicate()[0])
     assert (process.returncode, printed["stopped"]) == (130, "interrupted") and printed["test"] > 0
+
+
+def test_a_long_run_shows_a_bar_on_a_terminal_and_keeps_it_out_of_the_json(monkeypatch):
+    pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")
+    monkeypatch.delenv("TQDM_DISABLE", raising=False)
+    screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 100))
+    arguments = [*SEQPRE, "solve", "surgery-70", "--time-limit", "3", "--json"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        with contextlib.suppress(OSError):  # how Linux says that the terminal has closed
+            while more := os.read(screen, 4096):
+                shown += more
+        os.close(screen)
+        assert json.load(process.stdout)["problem"] == "surgery-70"
+    assert re.search(rb"surgery-70: +\d+%\|.*evaluations", shown)
