@@ -66,7 +66,7 @@ def inspect_site(page, url):
         faults = {
             "formula errors": survey["errors"] or survey["formulas"] - survey["rendered"],
             "raw TeX or markup": re.findall(
-                r"\\[a-z]{3,}|\\[(\[]|\$\$|\$[a-z]\S*\$|:::|\*\*\w", survey["prose"]
+                r"\\[a-z]{3,}|\\[(\[]|\$\$|\$[a-z]\S*\$|:::|`|\*\*\w", survey["prose"]
             ),
             "leaked directives": re.findall(r"^#\|.*", survey["code"], re.M),
             "broken images": survey["broken"],

@@ -246,7 +246,11 @@ class Analysis:
             ax.fill_between(
                 own.budget, own.test - half, own.test + half, color=style["color"], alpha=0.18, linewidth=0
             )
-        label = "Test, % above the deterministic optimum" if self._relative[problem] else "Test"
+        label = "Test, % above the\ndeterministic optimum" if self._relative[problem] else "Test"
         ax.set(xlabel="Evaluations", ylabel=label, xscale="log", title=literal(problem))
+        budgets = sorted(set(cells.budget) - {0})
+        if 0 < len(budgets) <= 8:
+            ax.set_xticks(budgets, map(_short, budgets))
+            ax.minorticks_off()
         ax.legend(fontsize=8)
         return ax

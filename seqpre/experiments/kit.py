@@ -48,7 +48,7 @@ def stored_runs(name: str, study: Callable[[Path], Any] | None = None, rerun: bo
         store.unlink()
     return read_runs(packed)
 
-
+# %% ../../nbs/experiments/kit.ipynb #c5085f85
 def confirm(stored: pd.DataFrame, live: pd.DataFrame) -> None:
     """Fail unless each live run is among the stored ones, with the same result."""
     both = live.merge(stored, on=["problem", "method", "budget", "seed"], suffixes=("", "_stored"))

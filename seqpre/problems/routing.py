@@ -79,7 +79,7 @@ def _visit(
     time = max(arrival, roads.opens[customer]) + in_time * roads.service[customer]
     return time, max(left + (left < 0) * roads.capacity, 0.0), in_time & (left >= 0)
 
-
+# %% ../../nbs/problems/routing.ipynb #f0c4a758
 @kernel
 def _drive(model: RoutingModel, row: int, a: int, b: int) -> tuple[float, float]:
     """The cost of one route in the scenarios `a` and `b`."""
@@ -375,7 +375,7 @@ def _draw_map(routing: Routing, routes: list[list[int]], ax: Axes | None) -> Axe
             "c": [risk[c] for c in routed],
             "cmap": "cividis_r",
             "vmin": 0,
-            "vmax": 1,
+            "vmax": max(0.1, *(risk[c] for c in routed)),
             "edgecolor": "0.2",
             "linewidth": 0.5,
         }

@@ -75,7 +75,7 @@ def _stir_all(moves: PaperMoves, model: RoutingModel, rng: Rng) -> None:
         model.size[row], new[INDEX(size)] = size, 0
     moves.waiting[CANDIDATE] = waiting
 
-
+# %% ../../nbs/problems/routing_moves.ipynb #af9ed4f4
 @implements(keep_routes, PaperMoves)
 def _keep_unrouted(moves: PaperMoves, model: RoutingModel, accepted: bool) -> None:
     winner = CANDIDATE if accepted else INCUMBENT
@@ -133,7 +133,7 @@ def _exchange(
     _splice(model, home, first, last, theirs[their_first:their_last])
     _splice(model, away, their_first, their_last, ours[first:last])
 
-
+# %% ../../nbs/problems/routing_moves.ipynb #ad430efb
 @kernel
 def _reorder(model: RoutingModel, route: int, origin: int, target: int, rng: Rng) -> None:
     """Within one route, move a stop to `target`, or reverse the stretch between the two."""

@@ -229,7 +229,7 @@ def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
         + prices.block * (last - first)
     )
 
-
+# %% ../../nbs/problems/surgery.ipynb #6da60438
 @implements(evaluate, SurgeryModel)
 def _evaluate(model: SurgeryModel, who: int, scenario: int) -> float:
     unplanned = 0

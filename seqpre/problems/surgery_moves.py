@@ -113,7 +113,7 @@ def _retime(starts: Floats, step: float, rng: Rng) -> None:
             shift = -step * i / max(n - 1, 1)
         starts[i] += shift
 
-
+# %% ../../nbs/problems/surgery_moves.ipynb #0178d898
 @implements(change_plan, PaperMoves)
 def _paper_move(moves: PaperMoves, model: SurgeryModel, rng: Rng) -> bool:
     change = pick(rng, 3) - 1
@@ -165,7 +165,7 @@ def _resize(model: SurgeryModel, block: int, count: int, rng: Rng) -> None:
         fresh = _usual_start(i, count, model.week.mean[block], model.week.length)
         starts[i] = model.plans.starts[_side(model, template), template, i] if found else fresh
 
-
+# %% ../../nbs/problems/surgery_moves.ipynb #d3c4d903
 @kernel
 def _shift(model: SurgeryModel, block: int, rng: Rng) -> None:
     count, pattern, together = _count(model, block), pick(rng, 3), rng.random() < 0.3
@@ -243,7 +243,7 @@ def _deal(week: Week, waiting: Ints, places: Ints) -> Ints:
                 left[week.specialty[block]] -= 1
     return counts
 
-
+# %% ../../nbs/problems/surgery_moves.ipynb #b7963fca
 @kernel
 def _usual_start(i: int, count: int, mean: float, length: float) -> float:
     work = (count - 1) * mean
