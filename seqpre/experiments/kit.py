@@ -51,10 +51,13 @@ def stored_runs(name: str, study: Callable[[Path], Any] | None = None, rerun: bo
 # %% ../../nbs/experiments/kit.ipynb #c5085f85
 def confirm(stored: pd.DataFrame, live: pd.DataFrame) -> None:
     """Fail unless each live run is among the stored ones, with the same result."""
-    both = live.merge(stored, on=["problem", "method", "budget", "seed"], suffixes=("", "_stored"))
-    if len(both) != len(live) or not np.allclose(both.test, both.test_stored, rtol=1e-9):
+    keys = ["problem", "method", "budget", "seed"]
+    both = live.merge(stored, "left", keys, suffixes=("", "_stored"))
+    differing = both[~np.isclose(both.test, both.test_stored, rtol=1e-9)]
+    if len(differing):
         raise AssertionError(
-            "This code no longer gives the stored runs. Set RERUN = True to make them again."
+            "This code no longer gives the stored runs. Set RERUN = True to make them again.\n"
+            + differing[[*keys, "test", "test_stored"]].to_string(index=False)
         )
     print(f"{len(live)} runs were repeated just now, and agree with the stored ones.")
 
