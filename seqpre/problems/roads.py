@@ -44,7 +44,7 @@ class Roads(NamedTuple):
     round_trip: Floats
     opens: Floats
     closes: Floats
-    midpoint: Floats
+    midpoint: Floats  # of the window; infinite for the depot, which comes after every customer
     service: Floats
     capacity: float
     all_round_trips: float
@@ -88,15 +88,9 @@ def build_roads(
     if distance is None:
         distance = np.array([np.sqrt((x - a) ** 2 + (y - b) ** 2) for a, b in zip(x, y)])
     round_trip = distance[0] + distance[:, 0]
+    midpoint = np.append(math.inf, (opens + closes)[1:] / 2)
     return Roads(
-        distance,
-        round_trip,
-        opens,
-        closes,
-        (opens + closes) / 2,
-        service,
-        float(capacity),
-        math.fsum(round_trip),
+        distance, round_trip, opens, closes, midpoint, service, float(capacity), math.fsum(round_trip)
     )
 
 # %% ../../nbs/problems/roads.ipynb #3370699a

@@ -75,9 +75,11 @@ def _visit(
     roads, days = model.roads, model.scenarios
     arrival = time + roads.distance[origin, customer] * days.pace[customer, days.offset[origin] + scenario]
     in_time = arrival <= roads.closes[customer]
-    left = load - in_time * days.demand[scenario, customer]
-    time = max(arrival, roads.opens[customer]) + in_time * roads.service[customer]
-    return time, max(left + (left < 0) * roads.capacity, 0.0), in_time & (left >= 0)
+    demand, service = days.demand[scenario, customer], roads.service[customer]
+    left = load - (demand if in_time else 0.0)
+    refilled = max(left + roads.capacity, 0.0)
+    time = max(arrival, roads.opens[customer]) + (service if in_time else 0.0)
+    return time, refilled if left < 0 else left, in_time & (left >= 0)
 
 # %% ../../nbs/problems/routing.ipynb #f0c4a758
 @kernel
@@ -87,13 +89,14 @@ def _drive(model: RoutingModel, row: int, a: int, b: int) -> tuple[float, float]
     time_a = time_b = roads.opens[0]
     load_a = load_b = roads.capacity
     cost_a = cost_b = 0.0
-    for customer in model.stops[row]:
-        if customer == 0:
-            break
+    for i in range(model.size[row]):
+        customer = model.stops[row, INDEX(i)]
         time_a, load_a, success_a = _visit(model, a, here, customer, time_a, load_a)
         time_b, load_b, success_b = _visit(model, b, here, customer, time_b, load_b)
-        cost_a += roads.distance[here, customer] - success_a * roads.round_trip[customer]
-        cost_b += roads.distance[here, customer] - success_b * roads.round_trip[customer]
+        road = roads.distance[here, customer]
+        refunded = road - roads.round_trip[customer]
+        cost_a += refunded if success_a else road
+        cost_b += refunded if success_b else road
         here = customer
     return float(cost_a + roads.distance[here, 0]), float(cost_b + roads.distance[here, 0])
 

@@ -61,7 +61,7 @@ def _stir_all(moves: PaperMoves, model: RoutingModel, rng: Rng) -> None:
         unrouted[INDEX(waiting)] = leaver  # past the end, unless it drops
         waiting += drops - adds
         unrouted[INDEX(choice if adds else waiting)] = unrouted[INDEX(waiting)]
-        limit, gap, place, later = midpoint[guest] if adds else math.inf, choice if drops else size, 0, 0
+        limit, gap, place, later = midpoint[INDEX(guest * adds)], choice if drops else size, 0, 0
         for i in range(len(old)):  # the guest goes before the first stop whose window has a later midpoint
             if old[i] == 0:
                 break

@@ -192,28 +192,31 @@ def _busy_room(model: SurgeryModel, day: int, emergencies: int, now: float) -> i
     return int(best)
 
 # %% ../../nbs/problems/surgery.ipynb #aa7ddfba
+_BUSY = 1e300  # more than any work left, and unlike infinity it can be multiplied by 0
+
+
 @implements(simulate_part, SurgeryModel)
 def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
     week, rooms, day, side = model.week, model.rooms, INDEX(row // 2), INDEX(row % 2)
     first, last = blocks_of(week, day)
     for block in range(first, last):
-        rooms.free[block] = 0.0
-        _call_next(model, side, block, 0)
+        rooms.free[INDEX(block)] = 0.0
+        _call_next(model, side, INDEX(block), 0)
     waiting = worked = overtime = 0.0
     for i in range(model.scenarios.emergencies.shape[2]):
         now = model.scenarios.emergencies[scenario, day, i, 0]
         duration = model.scenarios.emergencies[scenario, day, i, 1]
-        room, least = -1, math.inf
+        room, least = -1, _BUSY
         for block in range(first, last):
             waits, minutes = _work_until(model, side, block, scenario, now)
             waiting, worked = waiting + waits, worked + minutes
-            left = rooms.left[block]
-            key = left if rooms.free[block] <= now else math.inf
-            room, least = block if key < least else room, min(key, least)
+            key = rooms.left[block] + (rooms.free[block] > now) * _BUSY
+            room, least = room + (key < least) * (block - room), min(key, least)
         if now == math.inf:
             break
         if room < 0:
             room = _busy_room(model, day, i, now)
+        room = INDEX(room)
         begin = max(now, rooms.free[room])
         rooms.emergency_room[day, i] = room
         rooms.emergency_begins[day, i] = begin
