@@ -36,7 +36,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 import oracles  # noqa: E402
 
 METHODS = ["det", "des10", "des100", "seqdif", "seqpre", "paired"]
-BUDGET, ROUNDS = 250_000, 7
+BUDGET, ROUNDS, RATE_ROUNDS = 250_000, 7, 41
 
 
 def problems() -> list[Any]:
@@ -76,6 +76,8 @@ def machine() -> dict[str, Any]:
 
 
 def rates() -> dict[str, Any]:
+    """Each rate's 10th, 50th and 90th percentile over the rounds."""
+
     def measure(problem: Any, seed: int) -> dict[str, float]:
         results = [seqpre.solve(problem, method, BUDGET, seed, setup="paper") for method in METHODS]
         solution, scenarios = results[-2].solution, problem.sample(2000, np.random.default_rng(seed))
@@ -86,8 +88,12 @@ def rates() -> dict[str, Any]:
             / timed(lambda: [oracles.cost(problem, solution, scenario) for scenario in plain]),
         }
 
+    # The problems take turns, so that a busy minute on a shared machine does not fall on one of them.
+    chosen = problems()
+    rounds = [[measure(problem, seed) for problem in chosen] for seed in range(RATE_ROUNDS + 1)][1:]
     return {
-        problem.name: medians(lambda seed, problem=problem: measure(problem, seed)) for problem in problems()
+        problem.name: {name: statistics.quantiles([r[name] for r in taken], n=10)[::4] for name in taken[0]}
+        for problem, taken in zip(chosen, zip(*rounds))
     }
 
 
@@ -185,7 +191,10 @@ def two_workers() -> dict[str, float]:
 
     with ProcessPoolExecutor(2) as workers:
         list(workers.map(busy_cost, [0, 0], [0, 0]))
-        return {m: rate(m, executor=workers) / rate(m) for m in ["des10", "seqdif", "seqpre", "paired"]}
+        methods = ["des10", "seqdif", "seqpre", "paired"]
+        return medians(
+            lambda seed: {m: rate(m, seed=seed, executor=workers) / rate(m, seed=seed) for m in methods}
+        )
 
 
 def as_process(arguments: list[str], cache: str) -> tuple[dict[str, float], str]:
