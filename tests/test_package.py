@@ -127,6 +127,12 @@ def test_the_readme_quotes_the_stored_runs():
         assert f"{figures[cell]:.1f} at {cell[1]:,}" in readme
 
 
+def test_the_readme_quotes_the_benchmark():
+    rates = json.loads((ROOT / "nbs/experiments/results/speed.json").read_text())["rates"]
+    medians = [by_method["seqpre"][1] / 1e6 for by_method in rates.values()]
+    assert f"{min(medians):.2f} to {max(medians):.2f} million" in (ROOT / "README.md").read_text("utf-8")
+
+
 def test_the_readme_links():
     links = re.findall(r"\]\((?!http)([^)]+)\)", (ROOT / "README.md").read_text("utf-8"))
     assert links and [link for link in links if not (ROOT / link).exists()] == []
