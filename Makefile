@@ -19,7 +19,8 @@ test: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy seqpre
-	$(FRESH) $(BIN)/python tools/notebooks.py && $(BIN)/pytest -q -n 2
+	$(BIN)/python -m compileall -q --invalidation-mode checked-hash seqpre
+	$(FRESH) $(BIN)/python tools/notebooks.py && $(BIN)/pytest -q -n 2 --dist worksteal
 
 docs: .venv/dev
 	$(BIN)/python tools/docs.py

@@ -52,14 +52,9 @@ def inspect_site(page, url):
     problems, surveys = [], {}
     page.on("pageerror", lambda error: problems.append(f"{page.url}: {error}"))
     page.on("response", lambda answer: answer.status < 400 or problems.append(f"missing {answer.url}"))
-
-    def stay_inside(route):
-        if route.request.url.startswith(url):
-            return route.continue_()
-        problems.append(f"outside request {route.request.url}")
-        route.abort()
-
-    page.route("**/*", stay_inside)
+    page.on(
+        "request", lambda sent: sent.url.startswith(url) or problems.append(f"outside request {sent.url}")
+    )
     for name in PAGES:
         page.goto(f"{url}/{name}")
         survey = surveys[name] = page.evaluate(SURVEY)
@@ -88,7 +83,8 @@ def test_the_site_in_a_browser():
         pytest.skip("needs Chromium or Chrome on the PATH")
     subprocess.run([sys.executable, ROOT / "tools/docs.py"], check=True)
     with serving(ROOT / "_docs") as server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        browser = playwright.chromium.launch(executable_path=chromium, args=[offline, "--no-proxy-server"])
         page = browser.new_page(viewport={"width": 390, "height": 800})
         assert inspect_site(page, server.url) == []
 
