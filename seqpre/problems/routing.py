@@ -62,7 +62,7 @@ class RoutingModel(NamedTuple):
     roads: Roads
     scenarios: Days
     parts: Parts
-    stops: Ints  # [row, i]; each route ends with the depot, 0
+    stops: Ints  # [row, i]; the paper's move also ends each route with the depot, 0
     size: Ints  # [row]
     busy: Ints  # working space for the rows that are not empty; only under the paper's move
 

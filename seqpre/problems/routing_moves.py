@@ -105,7 +105,6 @@ def _splice(model: RoutingModel, route: int, first: int, last: int, stretch: Int
     for i in range(last, size):
         new[first + len(stretch) + i - last] = old[i]
     model.size[row] = size + len(stretch) - (last - first)
-    new[model.size[row]] = 0
 
 
 @kernel
