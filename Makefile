@@ -18,6 +18,7 @@ test: .venv/dev
 	$(BIN)/python tools/export.py --check
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy seqpre
 	$(BIN)/python -m compileall -q --invalidation-mode checked-hash seqpre
 	$(FRESH) $(BIN)/python tools/notebooks.py && $(BIN)/pytest -q -n 2 --dist worksteal

@@ -46,19 +46,16 @@ website:
           - method/fixed.ipynb
           - method/seqdif.ipynb
           - method/predictive.ipynb
-          - method/annealing.ipynb
+          - search/annealing.ipynb
           - method/paired.ipynb
           - method/objectives.ipynb
-          - method/beyond.ipynb
+          - search/beyond.ipynb
       - section: The problems
         contents:
-          - problems/project.ipynb
-          - problems/project_moves.ipynb
-          - problems/surgery.ipynb
-          - problems/surgery_moves.ipynb
-          - problems/hospital.ipynb
-          - problems/routing.ipynb
-          - problems/routing_moves.ipynb
+          - problems/project/project.ipynb
+          - problems/surgery/surgery.ipynb
+          - problems/surgery/hospital.ipynb
+          - problems/routing/routing.ipynb
           - problems/distributions.ipynb
       - section: Experiments
         contents:
@@ -72,58 +69,89 @@ website:
           - experiments/default.ipynb
           - experiments/tools.ipynb
           - experiments/speed.ipynb
-          - experiments/kit.ipynb
       - section: Reference
         contents:
-          - api/reference.ipynb
-          - api/cli.ipynb
+          - guide/reference.ipynb
+          - cli/main.ipynb
       - section: Inside
         contents:
-          - section: Solving
+          - section: Core
             contents:
-              - api/solve.ipynb
-              - api/settings.ipynb
-              - api/run.ipynb
-              - api/checkpoint.ipynb
-              - api/result.ipynb
-              - api/score.ipynb
-              - api/progress.ipynb
-              - api/errors.ipynb
-              - api/style.ipynb
-              - api/package.ipynb
-          - section: Own simulators
-            contents:
-              - api/problem.ipynb
-              - api/sources.ipynb
-              - api/moves.ipynb
-              - api/simulator.ipynb
-              - api/fingerprints.ipynb
-              - api/judge.ipynb
-              - api/diagnose.ipynb
-          - section: Studies
-            contents:
-              - api/study.ipynb
-              - api/store.ipynb
-              - api/storage.ipynb
-              - api/analysis.ipynb
-              - api/reproduce.ipynb
-              - api/commands.ipynb
+              - core/compiling.ipynb
+              - core/errors.ipynb
+              - core/package.ipynb
+              - core/progress.ipynb
+              - core/storage.ipynb
+              - core/style.ipynb
+              - core/summary.ipynb
           - section: Files
             contents:
-              - api/read.ipynb
-              - api/datasets.ipynb
-              - files/text.ipynb
               - files/sheets.ipynb
+              - files/source.ipynb
               - files/tables.ipynb
-              - files/psplib.ipynb
-              - files/tasks.ipynb
-              - files/solomon.ipynb
-              - files/wards.ipynb
-              - files/plans.ipynb
-          - section: Kernels
+              - files/text.ipynb
+          - section: Samplers and searches
             contents:
-              - method/compiling.ipynb
-              - problems/base.ipynb
+              - method/samplers.ipynb
+              - search/annealer.ipynb
+              - search/moves.ipynb
+              - search/protocol.ipynb
+              - search/searches.ipynb
+          - section: Own simulators
+            contents:
+              - problems/own/fingerprints.ipynb
+              - problems/own/problem.ipynb
+              - problems/own/simulator.ipynb
+              - problems/own/sources.ipynb
+          - section: Projects
+            contents:
+              - problems/project/instance.ipynb
+              - problems/project/kernel.ipynb
+              - problems/project/moves.ipynb
+              - problems/project/network.ipynb
+              - problems/project/psplib.ipynb
+              - problems/project/report.ipynb
+              - problems/project/tasks.ipynb
+          - section: Surgery
+            contents:
+              - problems/surgery/instance.ipynb
+              - problems/surgery/kernel.ipynb
+              - problems/surgery/moves.ipynb
+              - problems/surgery/report.ipynb
+              - problems/surgery/starts.ipynb
+              - problems/surgery/wards.ipynb
+          - section: Routing
+            contents:
+              - problems/routing/instance.ipynb
+              - problems/routing/kernel.ipynb
+              - problems/routing/moves.ipynb
+              - problems/routing/report.ipynb
+              - problems/routing/roads.ipynb
+              - problems/routing/solomon.ipynb
+              - problems/routing/vrplib.ipynb
+          - section: All problems
+            contents:
+              - problems/builtin.ipynb
+              - problems/datasets.ipynb
               - problems/parts.ipynb
-              - problems/network.ipynb
-              - problems/roads.ipynb
+              - problems/plans.ipynb
+              - problems/protocol.ipynb
+              - problems/read.ipynb
+          - section: Solving
+            contents:
+              - solving/checkpoint.ipynb
+              - solving/diagnose.ipynb
+              - solving/judge.ipynb
+              - solving/result.ipynb
+              - solving/run.ipynb
+              - solving/score.ipynb
+              - solving/settings.ipynb
+              - solving/solve.ipynb
+          - section: Studies and commands
+            contents:
+              - cli/commands.ipynb
+              - studies/analysis.ipynb
+              - studies/compare.ipynb
+              - studies/kit.ipynb
+              - studies/reproduce.ipynb
+              - studies/store.ipynb

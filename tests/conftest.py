@@ -13,7 +13,7 @@ import pytest
 from hypothesis import settings
 
 ROOT = Path(__file__).parents[1]
-SEQPRE = [sys.executable, "-c", "import sys; from seqpre.api.cli import main; sys.exit(main())"]
+SEQPRE = [sys.executable, "-c", "import sys; from seqpre.cli.main import main; sys.exit(main())"]
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

@@ -87,7 +87,7 @@ def test_bad_input_is_a_sentence_and_exit_code_2(arguments, message):
 def test_help_and_solve_import_no_more_than_they_need():
     def imported(arguments):
         report = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
-        script = f"{report}; from seqpre.api.cli import main; main({arguments})"
+        script = f"{report}; from seqpre.cli.main import main; main({arguments})"
         return set(
             subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
         )

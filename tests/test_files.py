@@ -9,7 +9,7 @@ import pytest
 from conftest import serving
 
 import seqpre
-from seqpre.api import datasets
+from seqpre.problems import datasets
 
 STARS = "*" * 40 + "\n"
 SM = f"""{STARS}jobs (incl. supersource/sink ):  5

@@ -14,7 +14,7 @@ import pytest
 from conftest import ROOT, command
 
 import seqpre
-from seqpre.api.reproduce import GROUPS
+from seqpre.studies.reproduce import GROUPS
 
 EXTRAS = ["alns", "dask", "distributed", "fastcore", "IPython", "nbdev", "optuna", "simpy"]
 # No extra can be imported, no socket opened, and nothing written inside the installed package.
@@ -27,7 +27,7 @@ def confine(event, args):
         raise PermissionError(event)
 sys.addaudithook(confine)
 import seqpre
-from seqpre.api.cli import main
+from seqpre.cli.main import main
 assert seqpre.__file__.startswith(os.environ["PYTHONPATH"])
 sys.exit(main(["solve", "project-10", "--method", "det", "--budget", "500", "--json"]))
 """
@@ -82,7 +82,7 @@ def test_a_wheel_works_read_only_and_never_runs_stale_code(tmp_path):
     assert "compiling" in cold.stderr and warm.stderr == ""
     assert json.loads(warm.stdout)["test"] == json.loads(cold.stdout)["test"] > 0
 
-    callee = tmp_path / "site/seqpre/problems/project.py"
+    callee = tmp_path / "site/seqpre/problems/project/kernel.py"
     callee.write_text(
         callee.read_text("utf-8").replace("    return makespan(", "    return 1000 + makespan("), "utf-8"
     )

@@ -13,7 +13,11 @@ from conftest import ROOT, serving
 from playwright.sync_api import sync_playwright
 
 NOTEBOOKS = sorted(path for path in ROOT.glob("nbs/**/*.ipynb") if "checkpoints" not in path.parent.name)
-PAGES = [path.relative_to(ROOT / "nbs").with_suffix(".html").as_posix() for path in NOTEBOOKS]
+PAGES = [
+    path.relative_to(ROOT / "nbs").with_suffix(".html").as_posix()
+    for path in NOTEBOOKS
+    if path.stem != "moved"
+]
 SURVEY = """() => {
     const prose = document.querySelector('main').cloneNode(true);
     prose.querySelectorAll('pre, code, .katex, style, script').forEach(node => node.remove());
@@ -36,7 +40,7 @@ def test_every_page_is_in_the_sidebar():
     assert sorted(f"{name}.html" for name in listed) == sorted(PAGES)
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=PAGES)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_stored_outputs_are_clean_and_small(path):
     outputs = [output for cell in nbformat.read(path, 4).cells for output in cell.get("outputs", [])]
     assert path.stat().st_size < 250_000

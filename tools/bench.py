@@ -22,14 +22,14 @@ import numpy as np
 from scipy import stats
 
 import seqpre
-from seqpre.api.datasets import MissingData
-from seqpre.api.run import Run
-from seqpre.api.solve import prepare
-from seqpre.api.storage import header
-from seqpre.method.annealing import anneal
-from seqpre.method.compiling import compiled, implements
+from seqpre.core.compiling import compiled, implements
+from seqpre.core.storage import header
 from seqpre.method.protocol import evaluate, propose, settle
-from seqpre.problems.base import incumbent_costs
+from seqpre.problems.builtin import incumbent_costs
+from seqpre.problems.datasets import MissingData
+from seqpre.search.annealing import anneal
+from seqpre.solving.run import Run
+from seqpre.solving.settings import prepare
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
@@ -142,13 +142,13 @@ implements(settle, Recorder)(lambda recorder, accepted: settle(recorder.model, a
 def sampler_share() -> dict[str, Any]:
     def share(problem: Any, method: str, seed: int) -> float:
         setting = prepare(problem, method=method, budget=BUDGET, seed=seed, setup="paper")
-        real, again = (Run(*setting, None, None, True) for _ in range(2))
+        real, again = (Run(*setting, None, None, True).search for _ in range(2))
         replay = Replay(np.ones(BUDGET + 1), np.zeros(1, np.int64))
         recorder = Recorder(real.model, np.random.default_rng(seed), replay)
-        whole = timed(compiled, anneal, recorder, real.sampler, real.search, BUDGET, real.rng)
+        whole = timed(compiled, anneal, recorder, real.sampler, real.loop, BUDGET, real.rng)
         replay.position[0] = 0
-        alone = timed(compiled, anneal, replay, again.sampler, again.search, BUDGET, again.rng)
-        assert again.search.progress.accepted == real.search.progress.accepted
+        alone = timed(compiled, anneal, replay, again.sampler, again.loop, BUDGET, again.rng)
+        assert again.loop.progress.accepted == real.loop.progress.accepted
         return alone / whole
 
     return {p.name: medians(lambda seed, p=p: {m: share(p, m, seed) for m in METHODS}) for p in problems()}

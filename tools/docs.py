@@ -49,7 +49,9 @@ def fold_exports(path: Path) -> None:
 def main() -> None:
     os.chdir(ROOT)
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree("nbs", folder, ignore=shutil.ignore_patterns("results", ".*"), dirs_exist_ok=True)
+        shutil.copytree(
+            "nbs", folder, ignore=shutil.ignore_patterns("results", ".*", "moved.ipynb"), dirs_exist_ok=True
+        )
         for path in Path(folder).rglob("*.ipynb"):
             fold_exports(path)
         staged = proc_nbs(folder, force=True, n_workers=0)

@@ -31,7 +31,7 @@ def main() -> None:
         sys.exit(f"These differ from the notebooks; run `make export`: {', '.join(stale)}")
     for name in stale:
         if name in fresh:
-            (ROOT / name).parent.mkdir(exist_ok=True)
+            (ROOT / name).parent.mkdir(parents=True, exist_ok=True)
             (ROOT / name).write_text(fresh[name], "utf-8")
         else:
             (ROOT / name).unlink()

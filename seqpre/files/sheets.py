@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['MAX_CELLS', 'Exact', 'Sheet', 'text_sheets', 'is_workbook', 'read_sheets', 'csv_text', 'write_csv', 'write_workbook']
 
-# %% ../../nbs/files/sheets.ipynb #25a92f31
+# %% ../../nbs/files/sheets.ipynb #19141d33
 import csv
 import io
 import numbers
@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..api.errors import InputError
+from ..core.errors import InputError
 from .text import PathLike, decode, read_bytes, replacing, tidy
 
 if TYPE_CHECKING:

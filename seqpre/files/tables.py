@@ -8,14 +8,14 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Columns', 'plain', 'same_name', 'Table', 'Row', 'find_table']
 
-# %% ../../nbs/files/tables.ipynb #196697db
+# %% ../../nbs/files/tables.ipynb #259394bc
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..api.errors import InputError
+from ..core.errors import InputError
 from .sheets import Exact, Sheet
 from .text import decimal_mark, to_number
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['MAX_BYTES', 'PathLike', 'read_bytes', 'decode', 'tidy', 'decimal_mark', 'to_number', 'Line', 'split_lines',
            'check_writable', 'replacing']
 
-# %% ../../nbs/files/text.ipynb #9bf07672
+# %% ../../nbs/files/text.ipynb #dc8c3e07
 import codecs
 import math
 import os
@@ -22,7 +22,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..api.errors import InputError
+from ..core.errors import InputError
 
 # %% ../../nbs/files/text.ipynb #7b073dff
 MAX_BYTES = 200_000_000

@@ -8,10 +8,10 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['REJECT', 'ACCEPT', 'SAMPLE_AGAIN', 'tolerance', 'verdict', 'excess']
 
-# %% ../../nbs/method/acceptance.ipynb #ad33d71a
+# %% ../../nbs/method/acceptance.ipynb #8971aa76
 import math
 
-from .compiling import Rng, kernel
+from ..core.compiling import Rng, kernel
 
 # %% ../../nbs/method/acceptance.ipynb #3369b14f
 @kernel

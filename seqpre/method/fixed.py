@@ -6,19 +6,19 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Standing', 'Fixed', 'new_fixed']
+__all__ = ['DES', 'DET', 'Standing', 'Fixed', 'new_fixed']
 
-# %% ../../nbs/method/fixed.ipynb #3e19367a
+# %% ../../nbs/method/fixed.ipynb #b7e1ed27
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.compiling import Floats, Ints, Rng, implements
 from .acceptance import excess, tolerance
-from .compiling import Floats, Ints, Rng, implements
-from .objectives import Mean, summarise
-from .protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, estimate, simulate
+from .objectives import Mean, parse_objective, summarise
+from .protocol import CANDIDATE, INCUMBENT, Ledger, Sampler, begin, decide, estimate, simulate
 
 # %% ../../nbs/method/fixed.ipynb #73dbfc6b
 @dataclass(slots=True)
@@ -63,3 +63,14 @@ def _decide(sampler: Fixed, model: Any, ledger: Ledger, temperature: float, rng:
 @implements(estimate, Fixed)
 def _estimate(sampler: Fixed) -> float:
     return sampler.incumbent.value
+
+# %% ../../nbs/method/fixed.ipynb #bb64e6ce
+DES = Sampler(
+    new=lambda pool, settings, good_start: new_fixed(pool, parse_objective(settings.objective)),
+    pool=lambda settings: int(settings.method.removeprefix("des")),
+    least_budget=lambda settings: 2 * settings.pool,
+    fixed=True,
+    any_objective=True,
+    from_paper=True,
+)
+DET = DES._replace(pool=lambda settings: 1, on_means=True, any_objective=False)

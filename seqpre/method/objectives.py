@@ -8,13 +8,13 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Mean', 'Quantile', 'CVaR', 'summarise', 'parse_objective']
 
-# %% ../../nbs/method/objectives.ipynb #09a03bba
+# %% ../../nbs/method/objectives.ipynb #17bc715d
 import math
 import re
 from typing import Any, NamedTuple
 
-from ..api.errors import InputError
-from .compiling import Floats, allocating_kernel, generic, implements
+from ..core.compiling import Floats, allocating_kernel, generic, implements
+from ..core.errors import InputError
 
 # %% ../../nbs/method/objectives.ipynb #41d30f84
 class Mean(NamedTuple):

@@ -6,18 +6,28 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Beliefs', 'Paired', 'paired_pool', 'new_paired']
+__all__ = ['PAIRED', 'Beliefs', 'Paired', 'paired_pool', 'new_paired']
 
-# %% ../../nbs/method/paired.ipynb #7fa3a595
+# %% ../../nbs/method/paired.ipynb #9d0c7718
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.compiling import Floats, Ints, Rng, implements, kernel
 from .acceptance import ACCEPT, REJECT, SAMPLE_AGAIN, excess, tolerance
-from .compiling import Floats, Ints, Rng, implements, kernel
-from .protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, draw, estimate, simulate
+from seqpre.method.protocol import (
+    CANDIDATE,
+    INCUMBENT,
+    Ledger,
+    Sampler,
+    begin,
+    decide,
+    draw,
+    estimate,
+    simulate,
+)
 
 # %% ../../nbs/method/paired.ipynb #8e8845b6
 @dataclass(slots=True)
@@ -145,3 +155,9 @@ def _begin(sampler: Paired, model: Any, ledger: Ledger, rng: Rng) -> None:
 @implements(estimate, Paired)
 def _estimate(sampler: Paired) -> float:
     return sampler.beliefs.known_total / sampler.beliefs.known if sampler.beliefs.known else math.nan
+
+
+PAIRED = Sampler(
+    new=lambda pool, settings, good_start: new_paired(pool, good_start),
+    pool=lambda settings: paired_pool(settings.budget),
+)

@@ -6,19 +6,30 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Evidence', 'Tuning', 'SeqPre', 'new_seqpre']
+__all__ = ['SEQPRE', 'Evidence', 'Tuning', 'SeqPre', 'new_seqpre']
 
-# %% ../../nbs/method/predictive.ipynb #9ad63a66
+# %% ../../nbs/method/predictive.ipynb #a7164623
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.compiling import Floats, Ints, Rng, implements, kernel
+from ..core.errors import one_of, real, whole
 from .acceptance import ACCEPT, SAMPLE_AGAIN, verdict
-from .compiling import Floats, Ints, Rng, implements, kernel
 from .predictor import Sums, clear, include, predict
-from .protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, estimate, pick, simulate
+from seqpre.method.protocol import (
+    CANDIDATE,
+    INCUMBENT,
+    Ledger,
+    Sampler,
+    begin,
+    decide,
+    estimate,
+    pick,
+    simulate,
+)
 from .rank_one import Window, blend, new_window, refit
 
 # %% ../../nbs/method/predictive.ipynb #75bfcda2
@@ -200,3 +211,17 @@ def _estimate(sampler: SeqPre) -> float:
         predict(sampler.incumbent.sums, len(sampler.difficulty), sampler.tuning.total)[0]
         - sampler.tuning.shift
     )
+
+# %% ../../nbs/method/predictive.ipynb #5c185e18
+_WINDOW = 50  # solutions: the paper's k
+
+SEQPRE = Sampler(
+    new=lambda pool, s, good_start: new_seqpre(pool, s.rate, s.step, _WINDOW * (s.estimator == "window")),
+    least_budget=lambda s: s.pool + min(max(s.step, s.batch, 2), s.pool),
+    options={
+        "rate": lambda rate: real("rate", 0.9 if rate is None else rate, 0, 1),
+        "step": lambda step: whole("step", 2 if step is None else step, 1),
+        "estimator": lambda name: one_of("estimator", name or "update", ["update", "window"]),
+    },
+    from_paper=True,
+)

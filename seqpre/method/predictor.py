@@ -8,10 +8,10 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Sums', 'include', 'clear', 'inflation', 'predict']
 
-# %% ../../nbs/method/predictor.ipynb #39e9adf4
+# %% ../../nbs/method/predictor.ipynb #c3799059
 from dataclasses import dataclass
 
-from .compiling import kernel
+from ..core.compiling import kernel
 
 # %% ../../nbs/method/predictor.ipynb #b9c59116
 @dataclass(slots=True)

@@ -7,14 +7,15 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['INCUMBENT', 'CANDIDATE', 'evaluate', 'propose', 'settle', 'evaluate_batch', 'lanes', 'begin', 'decide', 'estimate',
-           'Ledger', 'simulate', 'pick', 'draw', 'Pair']
+           'Sampler', 'Ledger', 'simulate', 'pick', 'draw', 'Pair']
 
-# %% ../../nbs/method/protocol.ipynb #aa3d2f1e
+# %% ../../nbs/method/protocol.ipynb #378b5896
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .compiling import Floats, Ints, Rng, generic, implements, kernel
+from ..core.compiling import Floats, Ints, Rng, generic, implements, kernel
 
 # %% ../../nbs/method/protocol.ipynb #981a117c
 INCUMBENT, CANDIDATE = 0, 1
@@ -67,6 +68,19 @@ def decide(sampler: Any, model: Any, ledger: Ledger, temperature: float, rng: Rn
 def estimate(sampler: Any) -> float:
     """What the sampler believes the incumbent costs, or NaN if it has no idea yet."""
     raise NotImplementedError
+
+# %% ../../nbs/method/protocol.ipynb #48f1aca7
+class Sampler(NamedTuple):
+    """How to set up a sampler, given the settings of a run."""
+
+    new: Callable[[int, Any, bool], Any]  # its state, from the pool's size, the settings and a good start
+    pool: Callable[[Any], int] = lambda settings: 100  # the size of the pool that it would like
+    least_budget: Callable[[Any], int] = lambda settings: 2 * min(settings.batch, settings.pool)
+    options: Mapping[str, Callable[[Any], Any]] = {}  # its own settings, each with a check of its value
+    fixed: bool = False  # it sees the whole pool at each decision, so its estimate is exact
+    on_means: bool = False  # its pool is the one scenario of means
+    any_objective: bool = False  # and not only the mean
+    from_paper: bool = False  # and so takes the paper's pool and cooling in the paper's setup
 
 # %% ../../nbs/method/protocol.ipynb #48b07db6
 @dataclass(slots=True)

@@ -8,12 +8,12 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['blend', 'Window', 'new_window', 'refit']
 
-# %% ../../nbs/method/rank_one.ipynb #0e8272e4
+# %% ../../nbs/method/rank_one.ipynb #545400a1
 from typing import NamedTuple
 
 import numpy as np
 
-from .compiling import Floats, Ints, kernel
+from ..core.compiling import Floats, Ints, kernel
 
 # %% ../../nbs/method/rank_one.ipynb #d2266286
 @kernel

@@ -8,10 +8,10 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['random_levels', 'descriptive_levels']
 
-# %% ../../nbs/method/scenarios.ipynb #699e3107
+# %% ../../nbs/method/scenarios.ipynb #207fcae0
 import numpy as np
 
-from .compiling import Floats, Rng
+from ..core.compiling import Floats, Rng
 
 # %% ../../nbs/method/scenarios.ipynb #f3ab8258
 def random_levels(scenarios: int, variables: int, rng: Rng) -> Floats:

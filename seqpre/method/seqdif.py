@@ -6,18 +6,28 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Memory', 'SeqDif', 'new_seqdif']
+__all__ = ['SEQDIF', 'Memory', 'SeqDif', 'new_seqdif']
 
-# %% ../../nbs/method/seqdif.ipynb #21e16f2c
+# %% ../../nbs/method/seqdif.ipynb #314134f3
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.compiling import Floats, Ints, Rng, implements, kernel
 from .acceptance import ACCEPT, SAMPLE_AGAIN, excess, verdict
-from .compiling import Floats, Ints, Rng, implements, kernel
-from .protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, draw, estimate, simulate
+from seqpre.method.protocol import (
+    CANDIDATE,
+    INCUMBENT,
+    Ledger,
+    Sampler,
+    begin,
+    decide,
+    draw,
+    estimate,
+    simulate,
+)
 
 # %% ../../nbs/method/seqdif.ipynb #85c1ad51
 @dataclass(slots=True)
@@ -88,3 +98,6 @@ def _begin(sampler: SeqDif, model: Any, ledger: Ledger, rng: Rng) -> None:
 @implements(estimate, SeqDif)
 def _estimate(sampler: SeqDif) -> float:
     return sampler.memory.total / sampler.memory.seen if sampler.memory.seen else math.nan
+
+
+SEQDIF = Sampler(lambda pool, settings, good_start: new_seqdif(pool), from_paper=True)

@@ -8,15 +8,15 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['scaled_beta', 'log_parameters', 'lognormal', 'quantile_function', 'Spread']
 
-# %% ../../nbs/problems/distributions.ipynb #f03d9f35
+# %% ../../nbs/problems/distributions.ipynb #a219911f
 import re
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..api.errors import InputError, one_of
-from ..method.compiling import Floats
+from ..core.compiling import Floats
+from ..core.errors import InputError, one_of
 
 # %% ../../nbs/problems/distributions.ipynb #69ee4691
 def scaled_beta(u: Floats, alpha: Any, beta: Any, low: Any, high: Any) -> Floats:

@@ -8,12 +8,12 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Parts', 'new_parts', 'rewrite', 'settle_parts', 'simulate_part', 'sum_parts']
 
-# %% ../../nbs/problems/parts.ipynb #19a0fcbb
+# %% ../../nbs/problems/parts.ipynb #861d48f3
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..method.compiling import INDEX, Floats, Ints, generic, kernel
+from ..core.compiling import INDEX, Floats, Ints, generic, kernel
 from ..method.protocol import CANDIDATE, INCUMBENT
 
 # %% ../../nbs/problems/parts.ipynb #0d77a337
