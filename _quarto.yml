@@ -48,7 +48,10 @@ website:
           - method/predictive.ipynb
           - search/annealing.ipynb
           - method/paired.ipynb
+          - method/strata.ipynb
           - method/objectives.ipynb
+          - search/race.ipynb
+          - search/finish.ipynb
           - search/beyond.ipynb
       - section: The problems
         contents:
@@ -67,6 +70,7 @@ website:
           - experiments/departures.ipynb
           - experiments/ablation.ipynb
           - experiments/default.ipynb
+          - experiments/trust.ipynb
           - experiments/tools.ipynb
           - experiments/speed.ipynb
       - section: Reference
@@ -99,7 +103,10 @@ website:
               - search/searches.ipynb
           - section: Own simulators
             contents:
+              - problems/own/calls.ipynb
+              - problems/own/copies.ipynb
               - problems/own/fingerprints.ipynb
+              - problems/own/memory.ipynb
               - problems/own/problem.ipynb
               - problems/own/simulator.ipynb
               - problems/own/sources.ipynb

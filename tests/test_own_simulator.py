@@ -250,23 +250,24 @@ def test_executors_give_the_serial_result(method):
             assert result.history.equals(serial.history) and result.test == serial.test
 
 
+@pytest.mark.parametrize("method", ["paired", "des100"])
 @pytest.mark.parametrize(
     ("objective", "best", "value"),
     # For |x - S| with S exponential: the middle of the shortest 90% interval, and of the worst tails.
     [("quantile:0.9", math.log(10) / 2, math.log(10) / 2), ("cvar:0.8", -math.log(0.9 * 0.1) / 2, None)],
 )
-def test_risk_objectives_find_their_own_optimum(objective, best, value):
+def test_risk_objectives_find_their_own_optimum(objective, best, value, method):
     problem = seqpre.Problem(
         lambda x, s: abs(x - s), lambda x, rng: x + rng.normal(0, 0.1), 0.0, stats.expon()
     )
-    result = seqpre.solve(problem, budget=30_000, objective=objective)
+    result = seqpre.solve(problem, method, 30_000, objective=objective)
     # The mean's is 0.69.
-    assert result.method == "des100" and result.solution == pytest.approx(best, abs=0.08)
+    assert result.solution == pytest.approx(best, abs=0.08)
     assert 0 < result.stderr < 0.15 and (value is None or abs(result.test - value) < 4 * result.stderr)
 
 
 def test_a_run_with_a_target_resumes_to_the_same_stop():
-    options = {"budget": 50_000, "target": 38}
+    options = {"budget": 50_000, "target": 30}
     whole = seqpre.solve(shop(), **options)
     for pause in range(50, whole.evaluations, 150):
         seqpre.solve(shop(), **options, checkpoint=f"{pause}", callback=lambda s, n=pause: s.evaluations > n)

@@ -73,7 +73,10 @@ def test_an_old_checkpoint_resumes(name, method):
     expected, seen = EXPECTED[f"{name}-{method}"], []
     result = seqpre.solve(problem_called(name), **expected["options"], checkpoint="run", callback=seen.append)
     assert seen[0].evaluations >= expected["paused"] and result.evaluations <= 6000
-    assert result.test == pytest.approx(expected["test"])
+    # The paper's method ends just where it would have. The default has since been mended.
+    assert result.test == pytest.approx(
+        expected["test"], abs=2 * expected["stderr"] * (method == "paired") + 1e-6
+    )
 
 
 @pytest.mark.parametrize("name", BUILT_IN)

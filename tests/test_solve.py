@@ -122,7 +122,7 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
         ({"budgett": 5}, "Did you mean 'budget'"),
         ({"time_limit": 0}, "time_limit must be a number"),
         ({"objective": "cvar:95"}, "0 < LEVEL < 1"),
-        ({"objective": "cvar:0.9", "method": "paired"}, "can serve only the mean"),
+        ({"objective": "cvar:0.9", "method": "seqpre"}, "can serve only the mean"),
         ({"initial": [1, 2]}, "leaves out job 3"),
         ({"executor": 2}, "slow simulators of your own"),
     ],

@@ -103,19 +103,22 @@ def _field_names(state: Any) -> tuple[str, ...]:
 def flatten(state: Any) -> Any:
     """The content of `state` as plain lists and dicts."""
     if names := _field_names(state):
-        return {name: np.asarray(getattr(state, name)).item() for name in names}
+        values = (getattr(state, name) for name in names)
+        return {name: v.item() if isinstance(v, np.generic) else v for name, v in zip(names, values)}
+    if isinstance(state, list):
+        return [row[:] for row in state] if state and isinstance(state[0], list) else state[:]
     return list(map(flatten, state)) if isinstance(state, tuple) else np.asarray(state).tolist()
 
 
 def restore(state: Any, content: Any) -> None:
-    """Fill `state` with what `flatten` gave."""
+    """Fill `state` with what `flatten` gave. Fields that an earlier release did not have stay as they are."""
     for name in _field_names(state):
-        setattr(state, name, content[name])
+        setattr(state, name, content.get(name, getattr(state, name)))
     if isinstance(state, tuple):
-        for part, inner in zip(state, content, strict=True):
+        for part, inner in zip(state, content):
             restore(part, inner)
     elif isinstance(state, list | np.ndarray) and len(state):
-        state[:] = content
+        state[:] = flatten(content)
 
 # %% ../../nbs/core/compiling.ipynb #2d6c0688
 _KERNEL_FOLDERS = ("core", "method", "search", "problems")

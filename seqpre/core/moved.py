@@ -35,7 +35,7 @@ MOVED = {
     "api.run": "solving.run search.protocol",
     "api.score": "solving.score",
     "api.settings": "solving.settings search.protocol method.samplers",
-    "api.simulator": "problems.own.simulator",
+    "api.simulator": "problems.own.simulator problems.own.calls problems.own.copies",
     "api.solve": "solving.solve solving.settings",
     "api.sources": "problems.own.sources",
     "api.storage": "core.storage",

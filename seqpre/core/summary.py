@@ -6,12 +6,15 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['with_error', 'Summary']
+__all__ = ['with_error', 'half_width', 'Summary']
 
-# %% ../../nbs/core/summary.ipynb #0acc616a
+# %% ../../nbs/core/summary.ipynb #74d778ae
 import html
 import math
 import textwrap
+from typing import Any
+
+import numpy as np
 
 from .style import html_table
 
@@ -22,6 +25,14 @@ def with_error(value: float, error: float) -> str:
         return f"{value:,.6g}"
     digits = max(0, 1 - math.floor(math.log10(error)))
     return f"{value:,.{digits}f} ± {error:,.{digits}f}"
+
+# %% ../../nbs/core/summary.ipynb #6b77bf05
+def half_width(error: Any, count: Any, confidence: float = 0.95) -> Any:
+    """Half the interval of a mean of `count` values with this standard error."""
+    from scipy.special import stdtrit
+
+    half = error * stdtrit(count - 1, (1 + confidence) / 2)
+    return half if np.ndim(half) else float(half)
 
 # %% ../../nbs/core/summary.ipynb #e999dc63
 class Summary:

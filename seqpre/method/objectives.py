@@ -6,12 +6,14 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Mean', 'Quantile', 'CVaR', 'summarise', 'parse_objective']
+__all__ = ['Mean', 'Quantile', 'CVaR', 'summarise', 'parse_objective', 'band']
 
-# %% ../../nbs/method/objectives.ipynb #17bc715d
+# %% ../../nbs/method/objectives.ipynb #029eb26e
 import math
 import re
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..core.compiling import Floats, allocating_kernel, generic, implements
 from ..core.errors import InputError
@@ -75,3 +77,51 @@ def parse_objective(text: str) -> Mean | Quantile | CVaR:
             f"unknown objective {text!r}; use mean, cvar:LEVEL or quantile:LEVEL, with 0 < LEVEL < 1."
         )
     return CVaR(float(match[2])) if match[1] == "cvar" else Quantile(float(match[2]))
+
+# %% ../../nbs/method/objectives.ipynb #c21f4609
+@allocating_kernel
+def _ranked(costs: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    order = np.argsort(costs, kind="mergesort")
+    return costs[order], np.cumsum(weights[order])
+
+
+@allocating_kernel
+def _at_level(ranked: Floats, shares: Floats, level: float) -> float:
+    return float(ranked[min(int(np.sum(shares < level - 1e-9)), len(ranked) - 1)])
+
+
+@generic
+def band(objective: Any, costs: Floats, weights: Floats) -> tuple[float, float, float, float]:
+    """The objective's value, the ends of its band, and the chance of falling inside."""
+    return float(np.sum(costs * weights)), -math.inf, math.inf, 1.0
+
+# %% ../../nbs/method/objectives.ipynb #f74b80fa
+@allocating_kernel
+def _tail_band(costs: Floats, weights: Floats, level: float) -> tuple[float, float, float, float]:
+    ranked, shares = _ranked(costs, weights)
+    q = _at_level(ranked, shares, level)
+    return q + float(np.sum(np.maximum(costs - q, 0.0) * weights)) / (1 - level), q, math.inf, 1 - level
+
+
+@allocating_kernel
+def _ramp_band(costs: Floats, weights: Floats, level: float) -> tuple[float, float, float, float]:
+    ranked, shares = _ranked(costs, weights)
+    q, doubt = _at_level(ranked, shares, level), math.sqrt(level * (1 - level) / len(costs))
+    low, high = _at_level(ranked, shares, level - doubt), _at_level(ranked, shares, level + doubt)
+    if low == high:  # many costs are equal, so reach out to the next ones
+        below, above = int(np.sum(ranked < q)), int(np.sum(ranked <= q))
+        low, high = (
+            ranked[below - 1] if below else -math.inf,
+            ranked[above] if above < len(costs) else math.inf,
+        )
+    return q, low, high, max(2 * doubt, float(np.sum(weights * (costs > low) * (costs < high))))
+
+
+@implements(band, CVaR)
+def _cvar_band(objective: CVaR, costs: Floats, weights: Floats) -> tuple[float, float, float, float]:
+    return _tail_band(costs, weights, objective.level)
+
+
+@implements(band, Quantile)
+def _quantile_band(objective: Quantile, costs: Floats, weights: Floats) -> tuple[float, float, float, float]:
+    return _ramp_band(costs, weights, objective.level)

@@ -6,17 +6,21 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['PAIRED', 'Beliefs', 'Paired', 'paired_pool', 'new_paired']
+__all__ = ['REJECTIONS_PER_SCENARIO', 'TAIL_SCENARIOS', 'RARE_PER_ORDINARY', 'RARE_PER_PATIENCE', 'FULL_PATIENCE', 'PROBE',
+           'AUDIT', 'LARGEST_STRATUM', 'PAIRED', 'Beliefs', 'Paired', 'paired_pool', 'new_paired', 'least_known',
+           'audit']
 
-# %% ../../nbs/method/paired.ipynb #9d0c7718
+# %% ../../nbs/method/paired.ipynb #e78af30e
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.compiling import Floats, Ints, Rng, implements, kernel
+from ..core.compiling import Floats, Ints, Rng, allocating_kernel, generic, implements, kernel
 from .acceptance import ACCEPT, REJECT, SAMPLE_AGAIN, excess, tolerance
+from .objectives import Mean, band, parse_objective
 from seqpre.method.protocol import (
     CANDIDATE,
     INCUMBENT,
@@ -25,9 +29,11 @@ from seqpre.method.protocol import (
     begin,
     decide,
     draw,
+    elapsed,
     estimate,
     simulate,
 )
+from .strata import extremes
 
 # %% ../../nbs/method/paired.ipynb #8e8845b6
 @dataclass(slots=True)
@@ -42,6 +48,13 @@ class Beliefs:
     learned: int = 0  # decisions that have told us about the noise
     variance: float = 0.0  # of a difference, averaged over recent candidates
     typical: float = 0.0  # their standard deviation, as a geometric mean
+    rare: int = 0  # the last scenarios of `order` are the stratum
+    rare_known: int = 0  # how many of them the incumbent has met
+    surveyed: int = 0  # `known`, when the band was last set
+    value: float = math.nan  # of a risk objective, for the incumbent
+    low: float = -math.inf  # costs are clipped to this band
+    high: float = math.inf
+    chance: float = 1.0
 
 
 class Paired(NamedTuple):
@@ -51,6 +64,10 @@ class Paired(NamedTuple):
     incumbent: Floats
     candidate: Floats
     beliefs: Beliefs
+    objective: Any = Mean()
+
+
+REJECTIONS_PER_SCENARIO = 4
 
 
 def paired_pool(budget: int | None) -> int:
@@ -59,36 +76,38 @@ def paired_pool(budget: int | None) -> int:
 
 # %% ../../nbs/method/paired.ipynb #123cc653
 @kernel
-def _sample(sampler: Paired, model: Any, ledger: Ledger, first: int, last: int, rng: Rng) -> bool:
-    """Evaluate the candidate on more scenarios, after the incumbent if it has to learn new ones."""
-    beliefs, order, known = sampler.beliefs, sampler.order, sampler.beliefs.known
-    if known < len(order) and (last > known or beliefs.rejections > 4 * known):
-        wanted = min(known + ledger.batch, len(order))
-        for position in range(known, wanted):
-            draw(order, position, len(order), rng)
-        if not simulate(model, ledger, INCUMBENT, order, known, wanted, sampler.incumbent):
-            return False
-        for position in range(known, wanted):
-            beliefs.known_total += sampler.incumbent[order[position]]
-        beliefs.known = wanted
+def _meet(
+    sampler: Paired, model: Any, ledger: Ledger, who: int, first: int, last: int, end: int, rng: Rng
+) -> bool:
+    """Evaluate one solution on `order[first:last]`, after drawing those from `order[first:end]`."""
     for position in range(first, last):
-        draw(order, position, beliefs.known, rng)
-    return simulate(model, ledger, CANDIDATE, order, first, last, sampler.candidate)
+        draw(sampler.order, position, end, rng)
+    costs = sampler.incumbent if who == INCUMBENT else sampler.candidate
+    return simulate(model, ledger, who, sampler.order, first, last, costs)
+
+
+@kernel
+def _stretch(
+    sampler: Paired, batch: int, offset: int, size: int, known: int, met: int, least: int
+) -> tuple[int, int, int, int]:
+    """Who is evaluated next in the stratum `order[offset : offset + size]`, and the bounds for `_meet`."""
+    wanted = min(max(met + batch, least), size)
+    if met == 0 and sampler.beliefs.rejections > REJECTIONS_PER_SCENARIO * known:
+        wanted = max(wanted, known + 1)
+    if known < min(wanted, size):
+        return INCUMBENT, offset + known, offset + min(max(wanted, known + batch), size), offset + size
+    return CANDIDATE, offset + met, offset + min(met + batch, size), offset + known
 
 # %% ../../nbs/method/paired.ipynb #5582b423
-def new_paired(pool: int, good_start: bool = False) -> Paired:
-    """A paired sampler over `pool` scenarios."""
-    return Paired(
-        np.arange(pool),
-        np.zeros(pool),
-        np.zeros(pool),
-        Beliefs(0.2, 1.25) if good_start else Beliefs(0.035, 0.5),
-    )
+def new_paired(pool: int, good_start: int = 0, objective: Any = None) -> Paired:
+    """A paired sampler over `pool` scenarios. The start is poor (0), by rule of thumb (1) or proven (2)."""
+    beliefs = Beliefs(*[(0.035, 0.5), (0.2, 1.25), (0.8, 1.25)][good_start])
+    return Paired(np.arange(pool), np.zeros(pool), np.zeros(pool), beliefs, objective or Mean())
 
 
 @kernel
 def _patience(beliefs: Beliefs, ledger: Ledger) -> float:
-    share = beliefs.first_share + (1 - beliefs.first_share) * min(ledger.spent / ledger.horizon, 1.0)
+    share = beliefs.first_share + (1 - beliefs.first_share) * min(elapsed(ledger) / ledger.horizon, 1.0)
     return 32 * math.sqrt(math.sqrt(ledger.horizon / 25_000)) * share
 
 # %% ../../nbs/method/paired.ipynb #6463c228
@@ -105,7 +124,59 @@ def _learn(beliefs: Beliefs, n: int, total: float, squares: float) -> None:
     beliefs.typical = noise if beliefs.learned == 1 else beliefs.typical * (noise / beliefs.typical) ** weight
     beliefs.variance += weight * (max(squares - total * total / n, 0.0) / (n - 1) - beliefs.variance)
 
-# %% ../../nbs/method/paired.ipynb #456a0c72
+# %% ../../nbs/method/paired.ipynb #b02efed3
+TAIL_SCENARIOS = 3  # that the incumbent should know beyond its quantile
+
+
+@generic
+def least_known(objective: Any) -> int:
+    """On how many scenarios the incumbent must be known before a candidate is judged."""
+    return int(math.ceil(TAIL_SCENARIOS / min(1 - objective.level, objective.level) - 1e-9))
+
+
+@allocating_kernel
+def _incumbent_band(sampler: Paired) -> tuple[float, float, float, float]:
+    beliefs, pool = sampler.beliefs, len(sampler.order)
+    count, ordinary = beliefs.known + beliefs.rare_known, pool - beliefs.rare
+    costs, weights = np.zeros(count), np.zeros(count)
+    for i in range(count):
+        is_rare = i >= beliefs.known
+        costs[i] = sampler.incumbent[sampler.order[ordinary + i - beliefs.known if is_rare else i]]
+        weights[i] = beliefs.rare / beliefs.rare_known if is_rare else ordinary / beliefs.known
+    weights /= weights.sum()
+    return band(sampler.objective, costs, weights)
+
+
+@generic
+def _survey(objective: Any, sampler: Paired) -> None:
+    beliefs = sampler.beliefs
+    if 4 * beliefs.known > 5 * beliefs.surveyed:
+        beliefs.value, beliefs.low, beliefs.high, beliefs.chance = _incumbent_band(sampler)
+        beliefs.surveyed = beliefs.known
+
+# %% ../../nbs/method/paired.ipynb #c891563e
+@implements(least_known, Mean)
+def _nothing_for_a_mean(objective: Mean) -> int:
+    return 0
+
+
+@implements(_survey, Mean)
+def _no_band_for_a_mean(objective: Mean, sampler: Paired) -> None:
+    pass
+
+
+@kernel
+def _differences(sampler: Paired, first: int, last: int) -> tuple[float, float]:
+    """The sum and the sum of squares of the clipped differences on `order[first:last]`."""
+    beliefs, total, squares = sampler.beliefs, 0.0, 0.0
+    for position in range(first, last):
+        new, old = sampler.candidate[sampler.order[position]], sampler.incumbent[sampler.order[position]]
+        new, old = min(max(new, beliefs.low), beliefs.high), min(max(old, beliefs.low), beliefs.high)
+        difference = excess(new, old) / beliefs.chance
+        total, squares = total + difference, squares + difference * difference
+    return total, squares
+
+# %% ../../nbs/method/paired.ipynb #44229985
 @kernel
 def _barrier(beliefs: Beliefs, patience: float, temperature: float, noise: float, n: int, pool: int) -> float:
     if beliefs.learned:
@@ -115,49 +186,139 @@ def _barrier(beliefs: Beliefs, patience: float, temperature: float, noise: float
     return patience * noise * (1 - n / min(1.5 * patience * patience + 1, pool))
 
 
+@kernel
+def _rule(
+    beliefs: Beliefs,
+    walk: tuple[int, float, float],
+    allowed: float,
+    patience: float,
+    temperature: float,
+    pool: int,
+) -> int:
+    """What the walk over the ordinary scenarios says: its length, its sum and its sum of squares."""
+    n, total, squares = walk
+    if total > n * allowed or (total == n * allowed and squares > 0):
+        return REJECT
+    if squares == 0:
+        return ACCEPT if n >= min(patience * beliefs.ties / beliefs.chance, pool) else SAMPLE_AGAIN
+    barrier = _barrier(beliefs, patience, temperature, _noise(beliefs, n, total, squares), n, pool)
+    return ACCEPT if n * allowed - total > barrier else SAMPLE_AGAIN
+
+# %% ../../nbs/method/paired.ipynb #6bc55199
+RARE_PER_ORDINARY, RARE_PER_PATIENCE = 3, 6
+FULL_PATIENCE = 12  # below this, speed matters more than knowing the tail
+
+
 @implements(decide, Paired)
 def _decide(sampler: Paired, model: Any, ledger: Ledger, temperature: float, rng: Rng) -> bool:
-    beliefs, order = sampler.beliefs, sampler.order
-    patience, allowed = _patience(beliefs, ledger), tolerance(temperature, rng)
-    n, total, squares, outcome = 0, 0.0, 0.0, SAMPLE_AGAIN
+    beliefs, pool, batch = sampler.beliefs, len(sampler.order), ledger.batch
+    patience, tolerated = _patience(beliefs, ledger), tolerance(temperature, rng)
+    ordinary, n, met, outcome = pool - beliefs.rare, 0, 0, SAMPLE_AGAIN
+    required = min(beliefs.rare, int(RARE_PER_PATIENCE * patience))
+    least = int(least_known(sampler.objective) * min(patience / FULL_PATIENCE, 1.0))
+    total = squares = rare_sum = rare_total = 0.0
     while outcome == SAMPLE_AGAIN:
-        first, n = n, min(n + ledger.batch, len(order))
-        if not _sample(sampler, model, ledger, first, n, rng):
+        is_rare = met < min(RARE_PER_ORDINARY * n, beliefs.rare) or n == ordinary
+        if is_rare:
+            who, first, last, end = _stretch(
+                sampler, RARE_PER_ORDINARY * batch, ordinary, beliefs.rare, beliefs.rare_known, met, 0
+            )
+        else:
+            who, first, last, end = _stretch(sampler, batch, 0, ordinary, beliefs.known, n, least)
+        if not _meet(sampler, model, ledger, who, first, last, end, rng):
             return False
-        for position in range(first, n):
-            difference = excess(sampler.candidate[order[position]], sampler.incumbent[order[position]])
-            total, squares = total + difference, squares + difference * difference
-        if squares == 0:
-            outcome = ACCEPT if n >= min(patience * beliefs.ties, len(order)) else SAMPLE_AGAIN
-        elif total >= n * allowed:
-            outcome = REJECT
-        elif n * allowed - total > _barrier(
-            beliefs, patience, temperature, _noise(beliefs, n, total, squares), n, len(order)
-        ):
-            outcome = ACCEPT
-    ledger.difference = total / n
+        if who == INCUMBENT:
+            _take_in(sampler, first, last)
+            continue
+        if n == 0:
+            _survey(sampler.objective, sampler)
+        more, more_squares = _differences(sampler, first, last)
+        if is_rare:
+            met, rare_sum = last - ordinary, rare_sum + more
+            rare_total = rare_sum * beliefs.rare / met
+        else:
+            n, total, squares = last, total + more, squares + more_squares
+        if met >= min(RARE_PER_ORDINARY * n, beliefs.rare):
+            allowed = tolerated * (pool / ordinary) - rare_total / ordinary
+            outcome = _rule(beliefs, (n, total, squares), allowed, patience, temperature, ordinary)
+            outcome = SAMPLE_AGAIN if outcome == ACCEPT and met < required else outcome
+    ledger.difference = total / n * (ordinary / pool) + rare_total / pool
+    _conclude(sampler, outcome == ACCEPT, (n, total, squares), met)
+    return outcome == ACCEPT
+
+# %% ../../nbs/method/paired.ipynb #8e593f1e
+@kernel
+def _take_in(sampler: Paired, first: int, last: int) -> None:
+    """Note that the incumbent has met `order[first:last]`."""
+    beliefs = sampler.beliefs
+    if last > len(sampler.order) - beliefs.rare:
+        beliefs.rare_known = last - (len(sampler.order) - beliefs.rare)
+        return
+    for position in range(first, last):
+        beliefs.known_total += sampler.incumbent[sampler.order[position]]
+    beliefs.known = last
+
+
+@kernel
+def _conclude(sampler: Paired, accepted: bool, walk: tuple[int, float, float], met: int) -> None:
+    beliefs, order, (n, total, squares) = sampler.beliefs, sampler.order, walk
     if n > 1 and squares > 0:
         _learn(beliefs, n, total, squares)
     beliefs.rejections += 1
-    if outcome == ACCEPT:
-        beliefs.known, beliefs.known_total, beliefs.rejections = n, 0.0, 0
-        for position in range(n):
-            sampler.incumbent[order[position]] = sampler.candidate[order[position]]
-            beliefs.known_total += sampler.candidate[order[position]]
-    return outcome == ACCEPT
+    if accepted:
+        for i in range(n + met):
+            scenario = order[i if i < n else len(order) - beliefs.rare + i - n]
+            sampler.incumbent[scenario] = sampler.candidate[scenario]
+        beliefs.known_total, beliefs.rejections, beliefs.surveyed, beliefs.rare_known = 0.0, 0, 0, met
+        _take_in(sampler, 0, n)
 
-# %% ../../nbs/method/paired.ipynb #51c864ab
+# %% ../../nbs/method/paired.ipynb #cf3df317
 @implements(begin, Paired)
 def _begin(sampler: Paired, model: Any, ledger: Ledger, rng: Rng) -> None:
-    sampler.beliefs.known, sampler.beliefs.known_total, sampler.beliefs.rejections = 0, 0.0, 0
+    beliefs = sampler.beliefs
+    beliefs.known, beliefs.known_total, beliefs.rejections = 0, 0.0, 0
+    beliefs.rare_known = beliefs.surveyed = 0
 
 
 @implements(estimate, Paired)
 def _estimate(sampler: Paired) -> float:
-    return sampler.beliefs.known_total / sampler.beliefs.known if sampler.beliefs.known else math.nan
+    beliefs, pool = sampler.beliefs, len(sampler.order)
+    if beliefs.known == 0 or least_known(sampler.objective) > 0:
+        return beliefs.value
+    mean = beliefs.known_total / beliefs.known
+    rare_excess = 0.0
+    for i in range(beliefs.rare_known):
+        rare_excess += (sampler.incumbent[sampler.order[pool - beliefs.rare + i]] - mean) / beliefs.rare_known
+    return mean + rare_excess * beliefs.rare / pool
+
+# %% ../../nbs/method/paired.ipynb #48e5cbb8
+PROBE, AUDIT, LARGEST_STRATUM = 1 / 400, 1 / 12, 1 / 40  # shares of the budget
+
+
+def audit(sampler: Paired, measure: Callable[[Ints], Floats], budget: float, rng: Rng) -> Ints:
+    """Look for extreme scenarios with `measure`, which evaluates the incumbent. Return the stratum."""
+    beliefs, order, costs = sampler.beliefs, np.array(sampler.order), np.array(sampler.incumbent)
+    ordinary, known, found = len(order) - beliefs.rare, beliefs.known, np.zeros(0, np.int64)
+    rng.shuffle(order[known:ordinary])
+    for share in (PROBE * (4 if beliefs.rare else 1), AUDIT):
+        more = measure(order[known : min(int(share * budget), ordinary)])
+        if not np.isfinite(more).all():
+            break
+        costs[order[known : known + len(more)]], known = more, known + len(more)
+        room = max(int(min(len(order) / 4, LARGEST_STRATUM * budget)) - beliefs.rare, 0)
+        if not len(found := extremes(costs[order[:known]])[:room]):
+            break
+    order = np.concatenate([np.delete(order[:ordinary], found), order[found], order[ordinary:]])
+    beliefs.rare_known += len(found)
+    sampler.order[:], sampler.incumbent[:] = order.tolist(), costs.tolist()
+    beliefs.rare, beliefs.known = beliefs.rare + len(found), known - len(found)
+    beliefs.known_total, beliefs.surveyed = float(costs[order[: beliefs.known]].sum()), 0
+    return order[len(order) - beliefs.rare :]
 
 
 PAIRED = Sampler(
-    new=lambda pool, settings, good_start: new_paired(pool, good_start),
+    new=lambda pool, settings, good_start: new_paired(pool, good_start, parse_objective(settings.objective)),
     pool=lambda settings: paired_pool(settings.budget),
+    any_objective=True,
+    audit=audit,
 )

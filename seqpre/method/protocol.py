@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['INCUMBENT', 'CANDIDATE', 'evaluate', 'propose', 'settle', 'evaluate_batch', 'lanes', 'begin', 'decide', 'estimate',
-           'Sampler', 'Ledger', 'simulate', 'pick', 'draw', 'Pair']
+__all__ = ['INCUMBENT', 'CANDIDATE', 'RECALLS_PER_TICK', 'evaluate', 'propose', 'settle', 'evaluate_batch', 'lanes', 'recalled',
+           'begin', 'decide', 'estimate', 'Sampler', 'Ledger', 'simulate', 'elapsed', 'pick', 'draw', 'Pair']
 
 # %% ../../nbs/method/protocol.ipynb #378b5896
 import math
@@ -51,6 +51,12 @@ def lanes(model: Any) -> int:
     """How many scenarios the model would like in one batch, even on one core."""
     return 1
 
+
+@generic
+def recalled(model: Any) -> int:
+    """How many costs of the last batch the model knew from before, and so did not pay for."""
+    return 0
+
 # %% ../../nbs/method/protocol.ipynb #a5ecc98f
 @generic
 def begin(sampler: Any, model: Any, ledger: Ledger, rng: Rng) -> None:
@@ -73,13 +79,16 @@ def estimate(sampler: Any) -> float:
 class Sampler(NamedTuple):
     """How to set up a sampler, given the settings of a run."""
 
-    new: Callable[[int, Any, bool], Any]  # its state, from the pool's size, the settings and a good start
+    new: Callable[[int, Any, int], Any]  # its state, from the pool's size, the settings and the start's grade
     pool: Callable[[Any], int] = lambda settings: 100  # the size of the pool that it would like
     least_budget: Callable[[Any], int] = lambda settings: 2 * min(settings.batch, settings.pool)
     options: Mapping[str, Callable[[Any], Any]] = {}  # its own settings, each with a check of its value
     fixed: bool = False  # it sees the whole pool at each decision, so its estimate is exact
     on_means: bool = False  # its pool is the one scenario of means
     any_objective: bool = False  # and not only the mean
+    audit: Callable[..., Ints] | None = (
+        None  # looks for rare losses, and returns the scenarios that have them
+    )
     from_paper: bool = False  # and so takes the paper's pool and cooling in the paper's setup
 
 # %% ../../nbs/method/protocol.ipynb #48b07db6
@@ -94,6 +103,7 @@ class Ledger:
     exhausted: bool = False
     feasible: bool = True  # False once the incumbent has cost infinity on some scenario
     difference: float = 0.0  # candidate minus incumbent, as estimated in the last decision
+    recalled: int = 0  # costs that came from memory, free of charge
 
 
 @kernel
@@ -105,13 +115,23 @@ def simulate(model: Any, ledger: Ledger, who: int, order: Ints, first: int, last
     while first < last:
         stop = min(first + max(ledger.batch, lanes(model)), last)
         evaluate_batch(model, who, order, first, stop, costs)
-        ledger.spent += stop - first
+        ledger.spent += stop - first - recalled(model)
+        ledger.recalled += recalled(model)
         for position in range(first, stop):
             if costs[order[position]] == math.inf:
                 ledger.feasible = ledger.feasible and who != INCUMBENT
                 return False
         first = stop
     return True
+
+# %% ../../nbs/method/protocol.ipynb #d60c6a9c
+RECALLS_PER_TICK = 4
+
+
+@kernel
+def elapsed(ledger: Ledger) -> int:
+    """The clock of a search, in evaluations."""
+    return max(ledger.spent, ledger.recalled // RECALLS_PER_TICK)
 
 # %% ../../nbs/method/protocol.ipynb #8a239f30
 @kernel

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['SAMPLERS', 'PAPER_METHODS', 'COMPARED', 'default_sampler', 'find_sampler']
+__all__ = ['SAMPLERS', 'DEFAULT_SAMPLER', 'PAPER_METHODS', 'COMPARED', 'find_sampler']
 
 # %% ../../nbs/method/samplers.ipynb #27b0ec13
 import re
@@ -19,13 +19,9 @@ from .seqdif import SEQDIF
 
 # %% ../../nbs/method/samplers.ipynb #b3d7527e
 SAMPLERS = {"det": DET, "desN": DES, "seqdif": SEQDIF, "seqpre": SEQPRE, "paired": PAIRED}
+DEFAULT_SAMPLER = "paired"
 PAPER_METHODS = ("det", "des10", "des100", "seqdif", "seqpre")
 COMPARED = ("des10", "seqpre", "paired")  # by a study or a diagnosis, unless told otherwise
-
-
-def default_sampler(objective: str) -> str:
-    """The best method for an objective."""
-    return "paired" if objective == "mean" else "des100"
 
 
 def find_sampler(method: str) -> Sampler:

@@ -8,13 +8,14 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Levels', 'MAX_NUMBERS', 'incumbent_costs', 'BuiltIn', 'check_room', 'amounts', 'PlanError', 'PlanText', 'in_sequence']
 
-# %% ../../nbs/problems/builtin.ipynb #35fa42ac
+# %% ../../nbs/problems/builtin.ipynb #c795a904
+import numbers
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ..core.compiling import Floats, Rng, compiled, kernel
+from ..core.compiling import Floats, Ints, Rng, compiled, kernel
 from ..core.errors import InputError
 from ..core.storage import digest
 from ..files.tables import Row
@@ -31,15 +32,17 @@ Levels = Callable[[int, int, Rng], Floats]
 
 
 @kernel
-def _fill_costs(model: Any, costs: Floats) -> None:
-    for scenario in range(len(costs)):
-        costs[scenario] = evaluate(model, INCUMBENT, scenario)
+def _fill_costs(model: Any, scenarios: Ints, costs: Floats) -> None:
+    for place in range(len(costs)):
+        costs[place] = evaluate(model, INCUMBENT, scenarios[place])
 
 
-def incumbent_costs(model: Any, count: int) -> Floats:
-    """The costs of a compiled model's incumbent on its `count` scenarios."""
-    costs = np.zeros(count)
-    compiled(_fill_costs, model, costs)
+def incumbent_costs(model: Any, count: int | Ints) -> Floats:
+    """The costs of a compiled model's incumbent on its first `count` scenarios, or on those listed."""
+    scenarios = (
+        np.arange(count) if isinstance(count, numbers.Integral) else np.ascontiguousarray(count, np.int64)
+    )
+    compiled(_fill_costs, model, scenarios, costs := np.zeros(len(scenarios)))
     return costs
 
 # %% ../../nbs/problems/builtin.ipynb #fe2cfa42
@@ -81,6 +84,10 @@ class BuiltIn(BaseProblem):
     def costs(self, solution: Any, scenarios: Any) -> Floats:
         """The cost of `solution` on each scenario."""
         return incumbent_costs(self.model(self.check(solution), scenarios), self.count(scenarios))
+
+    def subset(self, scenarios: Any, chosen: Ints, solution: Any) -> Floats:
+        """The cost of `solution` on the `chosen` ones of `scenarios`."""
+        return incumbent_costs(self.model(solution, scenarios), chosen)
 
     def test_costs(self, solution: Any, size: int, rng: Rng) -> Floats:
         """The cost of `solution` on `size` random scenarios, a thousand at a time to bound the memory."""

@@ -8,16 +8,17 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['BaseProblem', 'check_problem', 'PaperSetup', 'Workbench']
 
-# %% ../../nbs/problems/protocol.ipynb #482b86e7
+# %% ../../nbs/problems/protocol.ipynb #7c650340
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from ..core.compiling import Floats, Rng, compiled
+from ..core.compiling import Floats, Ints, Rng, compiled
 from ..core.errors import InputError
+from ..method.protocol import Ledger
 
 # %% ../../nbs/problems/protocol.ipynb #bba5f7e3
 class BaseProblem(ABC):
@@ -71,6 +72,10 @@ class BaseProblem(ABC):
         """`solution` in its standard form, or an `InputError` that says why it is infeasible."""
         return solution
 
+    def other_starts(self) -> list[Any]:
+        """First solutions by other rules of thumb than that of `start`. A search may race them."""
+        return []
+
     def count(self, scenarios: Any) -> int:
         """How many scenarios there are."""
         return len(scenarios)
@@ -78,6 +83,10 @@ class BaseProblem(ABC):
     def layout(self, model: Any) -> tuple[Any, ...]:
         """The arrays of a model that affect its future moves, but can't be rebuilt from its incumbent."""
         return ()
+
+    def subset(self, scenarios: Any, chosen: Ints, solution: Any) -> Floats:
+        """The cost of `solution` on the `chosen` ones of `scenarios`."""
+        return self.costs(solution, [scenarios[index] for index in chosen])
 
     def test_costs(self, solution: Any, size: int, rng: Rng) -> Floats:
         """The cost of `solution` on up to `size` scenarios that no search sees."""
@@ -116,6 +125,7 @@ class PaperSetup(Protocol):
 class Workbench:
     """A problem and its pool, during one search. All costs are to be minimised."""
 
+    is_endless, _spare = False, None
     deadline = math.inf  # on the clock of `time.perf_counter`
 
     def __init__(self, problem: Any, pool: Any, machine_code: bool, **moves: bool) -> None:
@@ -126,6 +136,44 @@ class Workbench:
     def costs(self, solution: Any, scenarios: Any) -> Floats:
         """The cost of `solution` on each scenario."""
         return np.asarray(self.sign * self.problem.costs(solution, scenarios))
+
+    def measure(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
+        """Costs by solution and scenario of the pool, charged to `ledger`."""
+        pool, chosen = (
+            (self._spare, scenarios - self.size) if np.any(scenarios >= self.size) else (self.pool, scenarios)
+        )
+        costs = [self.sign * self.problem.subset(pool, chosen, solution) for solution in solutions]
+        ledger.spent += self.price(solutions, scenarios)
+        return np.reshape(costs, (len(solutions), len(scenarios)))
+
+    def price(self, solutions: Sequence[Any], scenarios: Ints) -> int:
+        """The most that `measure` would charge."""
+        return len(solutions) * len(scenarios)
+
+    def key(self, solution: Any) -> str | None:
+        """A text that only equal solutions share."""
+        return repr(solution)
+
+    def neighbours(self, solution: Any, count: int, rng: Rng) -> list[Any]:
+        """None: compiled annealing makes better use of the time than a polish from Python."""
+        return []
+
+    def widen(self, first: int, wanted: int, rng: Rng) -> int:
+        """Draw one set of spare scenarios, which `measure` numbers after the pool's. How many are there?"""
+        if self._spare is None:
+            self._spare = self.problem.pool(first, rng)
+        return int(self.problem.count(self._spare))
+
+    def known_costs(self, solution: Any) -> Floats:
+        """The costs of `solution` on the pool, as far as they can be had for nothing."""
+        return self.costs(solution, self.pool)
+
+    def state(self) -> dict[str, Any]:
+        """A copy of what the bench has learnt."""
+        return {}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go back to what `state` gave."""
 
     def model(self, solution: Any) -> Any:
         """A model of the pool, with `solution` as its incumbent."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['Cooling', 'paper_cooling', 'temperature', 'calibrate', 'calibrated_cooling', 'Progress', 'Anneal', 'new_search',
            'anneal']
 
-# %% ../../nbs/search/annealing.ipynb #fa71f398
+# %% ../../nbs/search/annealing.ipynb #e52c7aab
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.compiling import Floats, Rng, kernel
-from ..method.protocol import Ledger, begin, decide, estimate, propose, settle
+from ..method.protocol import Ledger, begin, decide, elapsed, estimate, propose, settle
 from .protocol import HISTORY_COLUMNS
 
 # %% ../../nbs/search/annealing.ipynb #44d709e3
@@ -43,7 +43,9 @@ def paper_cooling(optimum: float) -> Cooling:
 def temperature(cooling: Cooling, ledger: Ledger) -> float:
     """The temperature at this point of the run."""
     return (
-        cooling.scale * cooling.first * math.exp(cooling.log_ratio * min(ledger.spent / ledger.horizon, 1.0))
+        cooling.scale
+        * cooling.first
+        * math.exp(cooling.log_ratio * min(elapsed(ledger) / ledger.horizon, 1.0))
     )
 
 # %% ../../nbs/search/annealing.ipynb #85b3f8b4
@@ -115,7 +117,7 @@ def _record(search: Anneal, cost: float) -> None:
 def anneal(model: Any, sampler: Any, search: Anneal, pause: int, rng: Rng) -> None:
     """Continue the search until `pause` evaluations are spent, or it can't go on."""
     ledger, progress = search.ledger, search.progress
-    while ledger.spent < pause and not (ledger.exhausted or progress.stuck):
+    while elapsed(ledger) < pause and not (ledger.exhausted or progress.stuck):
         if not progress.begun:
             progress.begun = ledger.feasible = True
             begin(sampler, model, ledger, rng)

@@ -9,21 +9,21 @@ from __future__ import annotations
 __all__ = ['DEFAULT_BUDGET', 'UNLIMITED', 'MAX_SCENARIOS', 'HISTORY_COLUMNS', 'stream', 'Options', 'Bench', 'Start', 'Search',
            'Method']
 
-# %% ../../nbs/search/protocol.ipynb #2ee5cfa7
+# %% ../../nbs/search/protocol.ipynb #deaca52c
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..core.compiling import Floats, Rng, flatten, restore
+from ..core.compiling import Floats, Ints, Rng, flatten, restore
 from ..method.protocol import Ledger, Sampler
 
 # %% ../../nbs/search/protocol.ipynb #cecfaf56
-_STREAMS = ("pool", "start", "search", "review", "test", "score")
+_STREAMS = ("pool", "start", "search", "review", "test", "score", "finish", "spare")
 
 
 def stream(seed: int, purpose: str) -> Rng:
@@ -67,9 +67,25 @@ class Bench(Protocol):
     pool: Any
     size: int  # of the pool
     machine_code: bool
+    is_endless: bool  # whether `widen` can go on and on
 
-    def costs(self, solution: Any, scenarios: Any) -> Floats: ...
-    def fresh(self, size: int, rng: Rng) -> Any: ...
+    def measure(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
+        """Costs by solution and scenario of the pool, charged to `ledger`."""
+
+    def price(self, solutions: Sequence[Any], scenarios: Ints) -> int:
+        """The most that `measure` would charge."""
+
+    def key(self, solution: Any) -> str | None:
+        """A text that only equal solutions share, if one can be had cheaply."""
+
+    def neighbours(self, solution: Any, count: int, rng: Rng) -> list[Any]:
+        """Random neighbours, or none if it does not pay to judge them one by one from Python."""
+
+    def widen(self, first: int, wanted: int, rng: Rng) -> int:
+        """Draw `wanted` spare scenarios behind the pool, in sets that double from `first`. How many are
+        there?
+        """
+
     def model(self, solution: Any) -> Any: ...
     def incumbent(self, model: Any) -> Any: ...
     def layout(self, model: Any) -> tuple[Any, ...]: ...
@@ -86,13 +102,14 @@ class Start(NamedTuple):
     solution: Any
     is_warm: bool = False  # the user gave it as one to improve on
     is_good: bool = False  # warm, or made by a rule of thumb
+    is_users: bool = False  # warm, or the first solution of the user's own problem
+    rivals: Sequence[Any] = ()  # first solutions by other rules of thumb
 
 # %% ../../nbs/search/protocol.ipynb #9e49900d
 class Search(ABC):
     """One search, which can pause between any two steps."""
 
     is_rough = True  # whether `cost` is only an estimate of the cost on the pool
-    time_share = 1.0  # of a time limit; the rest is for `finish`
 
     def __init__(self, bench: Bench, options: Options, start: Start) -> None:
         self.bench, self.options, self.start = bench, options, start
@@ -102,14 +119,14 @@ class Search(ABC):
 
     @abstractmethod
     def advance(self, pause: int) -> str | None:
-        """Go on until about `pause` evaluations are spent. Return why the search is over, if it is."""
+        """Go on until the ledger's clock reads about `pause`. Return why the search is over, if it is."""
 
     def pace(self, horizon: float) -> None:
         """Learn that time will run out after about `horizon` evaluations."""
         self.ledger.horizon = min(float(self.ledger.budget), horizon)
 
     def finish(self) -> None:  # noqa: B027
-        """Settle on an answer, when the budget or the time has run out."""
+        """Settle on an answer quickly, because time has run out."""
 
     def answer(self) -> tuple[Any, float]:
         """The best solution so far, and what the search believes that it costs."""

@@ -8,13 +8,13 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['SEARCHES', 'find_method', 'default_method', 'method_name']
 
-# %% ../../nbs/search/searches.ipynb #81679c17
+# %% ../../nbs/search/searches.ipynb #143c78c9
 import functools
 import re
 from typing import Any
 
 from ..core.errors import InputError, one_of, whole
-from ..method.samplers import SAMPLERS, default_sampler, find_sampler
+from ..method.samplers import DEFAULT_SAMPLER, SAMPLERS, find_sampler
 from .annealer import Annealer
 from .protocol import MAX_SCENARIOS, Method
 
@@ -29,9 +29,9 @@ def find_method(name: str) -> Method:
     return Method(functools.partial(Annealer, find_sampler(name)), find_sampler(name))
 
 
-def default_method(problem: Any, objective: str) -> str:
-    """The best method for a problem and an objective."""
-    return next((name for name, m in SEARCHES.items() if m.suits(problem)), default_sampler(objective))
+def default_method(problem: Any) -> str:
+    """The best method for a problem."""
+    return next((name for name, method in SEARCHES.items() if method.suits(problem)), DEFAULT_SAMPLER)
 
 # %% ../../nbs/search/searches.ipynb #4eb952cf
 def method_name(given: object) -> str:

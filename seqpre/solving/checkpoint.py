@@ -39,7 +39,11 @@ class Checkpoint:
         if not force and time.monotonic() < self.due:
             return
         run, started = self.run, time.monotonic()
-        state = run.search.state() | {"seconds": run.seconds, "next_check": run.next_check}
+        state = run.search.state() | {
+            "seconds": run.seconds,
+            "next_check": run.next_check,
+            "bench": run.bench.state(),
+        }
         try:
             body = pickle.dumps(state)
         except Exception as error:
@@ -69,5 +73,6 @@ class Checkpoint:
         if not self.path.is_file() or self.path.stat().st_size == 0:
             return self.save(force=True)
         run, state = self.run, self._read()
+        run.bench.restore(state.get("bench", {}))
         run.search.restore(state)
         run.seconds, run.next_check = state["seconds"], state["next_check"]

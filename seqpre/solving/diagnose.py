@@ -6,21 +6,23 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['rank_one_share', 'paired_share', 'Diagnosis', 'diagnose']
+__all__ = ['SUITS_SEQPRE', 'SUITS_PAIRING', 'TOO_SMALL', 'rank_one_share', 'paired_share', 'Diagnosis', 'diagnose']
 
-# %% ../../nbs/solving/diagnose.ipynb #55b0d303
+# %% ../../nbs/solving/diagnose.ipynb #f1ba0e88
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.compiling import Floats
+from ..core.compiling import Floats, Rng
 from ..core.errors import InputError, whole
 from ..core.style import PALETTE, axes, method_label, method_style
-from ..core.summary import Summary, with_error
+from ..core.summary import Summary, half_width, with_error
 from ..method.protocol import propose, settle
-from ..method.samplers import COMPARED, find_sampler
+from ..method.samplers import COMPARED, DEFAULT_SAMPLER, find_sampler
+from ..method.strata import extremes
 from ..problems.protocol import BaseProblem, check_problem
 from ..search.protocol import stream
 from .solve import solve
@@ -46,7 +48,49 @@ def paired_share(matrix: Floats) -> float:
     """The share of that variance which cancels in the difference of two successive rows."""
     return _share(np.diff(matrix, axis=0).var(axis=1) / 2, matrix)
 
-# %% ../../nbs/solving/diagnose.ipynb #63d9b10c
+# %% ../../nbs/solving/diagnose.ipynb #c451f066
+SUITS_SEQPRE, SUITS_PAIRING, TOO_SMALL = 0.7, 0.5, 0.3  # shares
+
+
+def _advice(found: Diagnosis) -> Iterator[str]:
+    if found.extreme:
+        yield (
+            f"There are rare losses or gains, which a small sample misses. Use {DEFAULT_SAMPLER}, "
+            "with a budget of "
+            f"{max(200 * found.audited // found.extreme, 5000):,} or more, and a large test_size."
+        )
+    elif not found.varies:
+        yield (
+            f"No scenario of {found.audited:,} changed the cost. If no rarer event can either, there is "
+            "nothing to sample: use des1."
+        )
+    elif found.paired_share < SUITS_PAIRING and found.rank_one_share < SUITS_SEQPRE:
+        yield (
+            "Solutions share little of their noise, so every method will need many evaluations. "
+            "Check that all "
+            "randomness comes from the scenario."
+        )
+    elif found.rank_one_share < SUITS_SEQPRE:
+        yield "The rank-1 model fits poorly, but neighbours respond alike, which suits pairing."
+    else:
+        yield "Scenarios are hard or easy for all solutions alike, so sequential sampling saves evaluations."
+    if found.improving >= TOO_SMALL:
+        yield (
+            "After the trials many moves still improve: they are too small for this budget. Try larger ones."
+        )
+    elif found.idle >= 1 - TOO_SMALL:
+        yield "Most moves change no cost at all: they may be too small. Try larger ones."
+    trials = found.trials.sort_values("test", ascending=not found.maximize)
+    clear = (trials.test - trials.test.iloc[0]).abs() > 2 * np.hypot(trials.stderr, trials.stderr.iloc[0])
+    behind = " and ".join(map(method_label, trials.index[clear]))
+    leader = method_label(trials.index[0])
+    yield (
+        f"In the trials {leader} was clearly ahead of {behind}."
+        if behind
+        else "The trials can't tell the methods apart."
+    )
+
+# %% ../../nbs/solving/diagnose.ipynb #e7109da5
 @dataclass(repr=False, eq=False)
 class Diagnosis(Summary):
     """What `diagnose` found.
@@ -57,6 +101,10 @@ class Diagnosis(Summary):
         Costs of a chain of neighbouring solutions (rows) on common scenarios (columns).
     rank_one_share, paired_share
         The share of the noise that SeqPre's model removes, and that pairing removes. 1 is ideal.
+    audited, extreme, varies
+        How many scenarios were searched for rare losses, how many had one, and whether any changed a cost.
+    improving, idle
+        The share of the moves from the best trial's answer that clearly improve it, and that change nothing.
     trials
         For a short run of each method: evaluations per decision, train, test, its standard error, and the
         gap.
@@ -69,23 +117,17 @@ class Diagnosis(Summary):
     paired_share: float
     trials: pd.DataFrame
     evaluations: int
+    audited: int = 0
+    extreme: int = 0
+    varies: bool = True
+    improving: float = 0.0
+    idle: float = 0.0
+    maximize: bool = False
 
     @property
     def advice(self) -> str:
-        """The finding in a sentence or two."""
-        if np.ptp(self.matrix, axis=1).max() == 0:
-            return "The scenario makes no difference to the cost, so there is nothing to sample: use des1."
-        if self.rank_one_share >= 0.7:
-            return (
-                "Scenarios are hard or easy for all solutions alike. SeqPre suits this problem, and so "
-                "does paired."
-            )
-        if self.paired_share >= 0.5:
-            return "The rank-1 model fits poorly, but neighbours respond alike. Prefer paired to SeqPre."
-        return (
-            "Solutions share little of their noise, so every method will need many evaluations. Check "
-            "that all randomness comes from the scenario, and try smaller moves."
-        )
+        """The finding in a few sentences."""
+        return " ".join(_advice(self))
 
     def facts(self) -> dict[str, str]:
         """The lines of the summary."""
@@ -95,6 +137,10 @@ class Diagnosis(Summary):
             for t in self.trials.itertuples()
         }
         shares = {"Rank-1 share": f"{self.rank_one_share:.1%}", "Paired share": f"{self.paired_share:.1%}"}
+        shares["Extreme costs"] = f"in {self.extreme} of {self.audited:,} scenarios"
+        shares["Moves"] = (
+            f"after the trials, {self.improving:.0%} still improve and {self.idle:.0%} change nothing"
+        )
         return shares | trials | {"Advice": self.advice, "Cost": f"{self.evaluations:,} evaluations"}
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -128,32 +174,76 @@ class Diagnosis(Summary):
     def plot_gap(self, ax: Axes | None = None) -> Axes:
         """Draw train against test for each method, and return the `ax`. A wide gap is overfitting."""
         ax, labels = axes(ax), list(map(method_label, self.trials.index))
-        ax.errorbar(labels, self.trials.test, 1.96 * self.trials.stderr, fmt="o", color="black", label="test")
+        ax.errorbar(
+            labels,
+            self.trials.test,
+            half_width(self.trials.stderr, self.trials.attrs.get("test_size", 30)),
+            fmt="o",
+            color="black",
+            label="test",
+        )
         ax.plot(labels, self.trials.train, "s", color=PALETTE[1], fillstyle="none", label="train")
         ax.set(xlabel="Method", ylabel="Cost")
         ax.margins(x=0.2)
         ax.legend()
         return ax
 
-# %% ../../nbs/solving/diagnose.ipynb #7e04fdec
-def _chain_costs(problem: Any, rows: int, columns: int, seed: int) -> tuple[Floats, int]:
-    """Costs along a random walk through feasible solutions, and the evaluations spent."""
-    rng, scenarios = stream(seed, "search"), problem.pool(columns, stream(seed, "pool"))
-    solution = feasible = problem.start(stream(seed, "start"))
-    matrix, spent = list[Floats](), 0
-    while len(matrix) < rows and spent < 2 * rows * columns:
-        costs = problem.costs(solution, scenarios)
-        spent += len(costs)
+# %% ../../nbs/solving/diagnose.ipynb #ea476666
+def _neighbour(problem: BaseProblem, solution: Any, scenarios: Any, rng: Rng) -> Any:
+    model = problem.model(solution, scenarios)
+    settle(model, propose(model, rng))
+    return problem.incumbent(model)
+
+
+def _chain_costs(problem: BaseProblem, rows: int, scenarios: Any, seed: int) -> tuple[Floats, list[Any], int]:
+    """Costs along a random walk through feasible solutions, those solutions, and the evaluations spent."""
+    rng, solution = stream(seed, "search"), problem.start(stream(seed, "start"))
+    matrix, chain, spent = list[Floats](), [solution], 0
+    for _ in range(2 * rows):
+        spent += len(costs := problem.costs(solution, scenarios))
         if np.isfinite(costs).all():
-            matrix, feasible = [*matrix, costs], solution
-        model = problem.model(feasible, scenarios)
-        settle(model, propose(model, rng))
-        solution = problem.incumbent(model)
+            matrix, chain = [*matrix, costs], [*chain, solution]
+        if len(matrix) == rows:
+            break
+        solution = _neighbour(problem, chain[-1], scenarios, rng)
     if len(matrix) < 3 or len(matrix[0]) < 3:
         raise InputError("a diagnosis needs at least 3 scenarios, and 3 feasible solutions near the first.")
-    return np.array(matrix), spent
+    return np.array(matrix), chain[1:], spent
 
+# %% ../../nbs/solving/diagnose.ipynb #df1ecf90
+def _moves(problem: BaseProblem, solution: Any, count: int, scenarios: Any, rng: Rng) -> tuple[float, float]:
+    """The share of some neighbours that are clearly better, and that cost just the same."""
+    others = [_neighbour(problem, solution, scenarios, rng) for _ in range(count)]
+    own, *costs = (problem.costs(other, scenarios) for other in [solution, *others])
+    with np.errstate(invalid="ignore"):  # an infeasible neighbour is neither
+        gains = (own - np.array(costs)) * (-1 if problem.maximize else 1)
+        clear = gains.mean(axis=1) > 2 * gains.std(axis=1) / math.sqrt(len(own) - 1)
+    return float(clear.mean()), float((gains == 0).all(axis=1).mean())
 
+# %% ../../nbs/solving/diagnose.ipynb #215ae1b5
+def _trials(problem: BaseProblem, budget: int, seed: int) -> tuple[pd.DataFrame, Any, int]:
+    """A short run of each method, the best one's answer, and the evaluations spent."""
+    import pandas as pd
+
+    share, rows, runs, spent = budget // len(COMPARED), {}, [], 0
+    test_size = int(min(share // 5, problem.test_limit))
+    small = min(share // 6, 100)  # a pool on which train can be computed, and not just estimated
+    for method in COMPARED:
+        options: dict[str, Any] = {} if find_sampler(method).fixed else {"pool": small}
+        runs.append(
+            run := solve(problem, method, share - test_size - small, seed, test_size=test_size, **options)
+        )
+        train = problem.costs(run.solution, problem.pool(run.settings["pool"], stream(seed, "pool")))
+        effort = run.evaluations / max(run.decisions, 1)
+        rows[method] = effort, train.mean(), run.test, run.stderr, run.test - train.mean()
+        spent += run.evaluations + run.test_size + len(train)
+    trials = pd.DataFrame(rows, index=["per_decision", "train", "test", "stderr", "gap"]).T.rename_axis(
+        "method"
+    )
+    trials.attrs["test_size"] = test_size
+    return trials, min(runs, key=lambda run: -run.test if run.maximize else run.test).solution, spent
+
+# %% ../../nbs/solving/diagnose.ipynb #2f80984b
 def diagnose(problem: BaseProblem, budget: int = 5000, seed: int = 0) -> Diagnosis:
     """Measure how well a problem suits the sequential methods.
 
@@ -171,27 +261,19 @@ def diagnose(problem: BaseProblem, budget: int = 5000, seed: int = 0) -> Diagnos
     Diagnosis
         The figures, and advice.
     """
-    import pandas as pd
-
     check_problem(problem)
     budget, seed = whole("budget", budget, 600), whole("seed", seed)
-    side = min(math.isqrt(budget // 16), 30)
-    matrix, spent = _chain_costs(problem, side, 2 * side, seed)
-    share = (budget - spent) // 3
-    test_size = int(min(share // 5, problem.test_limit))
-    # A small pool, so that train can be computed and not just estimated.
-    small: dict[str, Any] = {"pool": min(share // 6, 100)}
-    rows = []
-    for method in COMPARED:
-        options = {} if find_sampler(method).fixed else small
-        run = solve(
-            problem, method, share - test_size - options.get("pool", 10), seed, test_size=test_size, **options
-        )
-        train = problem.costs(run.solution, problem.pool(run.settings["pool"], stream(seed, "pool")))
-        effort = run.evaluations / max(run.decisions, 1)
-        rows.append((method, effort, train.mean(), run.test, run.stderr, run.test - train.mean()))
-        spent += run.evaluations + run.test_size + len(train)
-    trials = pd.DataFrame(
-        rows, columns=["method", "per_decision", "train", "test", "stderr", "gap"]
-    ).set_index("method")
-    return Diagnosis(matrix, rank_one_share(matrix), paired_share(matrix), trials, spent)
+    side = min(math.isqrt(budget // 20), 30)
+    scenarios = problem.pool(2 * side, stream(seed, "pool"))
+    matrix, chain, spent = _chain_costs(problem, side, scenarios, seed)
+    many = problem.pool(min(budget // 10, 2000), stream(seed, "review"))
+    audits = [problem.costs(solution, many) for solution in (chain[0], chain[-1])]
+    rare = {*extremes(audits[0]), *extremes(audits[1])}
+    varies = any(costs.min() < costs.max() for costs in (*audits, *matrix))
+    spent += 2 * len(audits[0]) + matrix.size + matrix.shape[1]
+    trials, best, used = _trials(problem, budget - spent, seed)
+    moves = _moves(problem, best, side, scenarios, stream(seed, "finish"))
+    shares = rank_one_share(matrix), paired_share(matrix)
+    return Diagnosis(
+        matrix, *shares, trials, spent + used, len(audits[0]), len(rare), varies, *moves, problem.maximize
+    )

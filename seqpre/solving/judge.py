@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Judge']
 
-# %% ../../nbs/solving/judge.ipynb #1f63df42
+# %% ../../nbs/solving/judge.ipynb #b5f7b299
 import functools
 import math
 import pickle
@@ -16,11 +16,13 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..core.compiling import for_python
+from ..core.compiling import Floats, Ints, for_python
 from ..core.errors import check_options, real
-from ..method.protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, estimate
-from ..problems.own.simulator import PythonModel, private_copy
+from ..method.protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, estimate, evaluate_batch
+from ..problems.own.copies import private_copy
+from ..problems.own.simulator import PythonModel
 from ..problems.protocol import BaseProblem
+from ..search.annealer import AUDITS
 from ..search.protocol import stream
 from .settings import draw_pool, prepare
 
@@ -71,6 +73,7 @@ class Judge:
         self._sampler = for_python(settings.sampler(len(scenarios)))
         self._ledger = Ledger(settings.limit, settings.limit)
         self._rng, self._begun = stream(settings.seed, "search"), False
+        self._audit, self._audits = settings.rules.audit, 1
 
     @property
     def evaluations(self) -> int:
@@ -110,4 +113,16 @@ class Judge:
             return True
         if accepted:
             model.solutions[INCUMBENT] = private_copy(candidate)
+        if self._audit and AUDITS * ledger.spent >= self._audits * ledger.budget:
+            self._audits += 1
+            self._audit(self._sampler, self._measure, ledger.budget, self._rng)
         return bool(accepted)
+
+    def _measure(self, scenarios: Ints) -> Floats:
+        scenarios, costs = (
+            scenarios[: self._ledger.budget - self._ledger.spent],
+            np.zeros(len(self._model.scenarios)),
+        )
+        evaluate_batch(self._model, INCUMBENT, scenarios, 0, len(scenarios), costs)
+        self._ledger.spent += len(scenarios)
+        return costs[scenarios]

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Result']
 
-# %% ../../nbs/solving/result.ipynb #d27b8ca7
+# %% ../../nbs/solving/result.ipynb #93e727cf
 import dataclasses
 import json
 import math
@@ -17,10 +17,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.errors import InputError
+from ..core.errors import InputError, real
 from ..core.storage import check_header, decode, encode, header
 from ..core.style import axes, literal, method_label, method_style
-from ..core.summary import Summary, with_error
+from ..core.summary import Summary, half_width, with_error
 from ..files.text import PathLike, read_bytes, replacing
 from ..search.protocol import HISTORY_COLUMNS
 
@@ -46,7 +46,10 @@ class Result(Summary):
     evaluations, decisions, seconds
         What the search spent, and how many candidates it judged. The test is not included.
     stopped
-        `budget`, `time limit`, `target`, `callback`, `no legal move`, `interrupted` or `error`.
+        `budget`, `time limit`, `target`, `callback`, `no legal move`, `nothing left to try`,
+        `interrupted` or `error`.
+    notes
+        Reasons for caution, such as a test that is too small for the rare events that the search met.
     problem, method, seed, settings
         What was run.
     optimum
@@ -70,6 +73,7 @@ class Result(Summary):
     optimum: float | None
     settings: dict[str, Any]
     _history: list[list[float]] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
 
     @property
     def history(self) -> pd.DataFrame:
@@ -79,6 +83,11 @@ class Result(Summary):
         return pd.DataFrame(self._history, columns=HISTORY_COLUMNS).astype(
             dict.fromkeys(HISTORY_COLUMNS[:3], int)
         )
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """The ends of an interval that holds the true objective with this `confidence`, by Student's t."""
+        half = half_width(self.stderr, self.test_size, real("confidence", confidence, 0, 1))
+        return self.test - half, self.test + half
 
     def facts(self) -> dict[str, str]:
         """The lines of the summary."""
@@ -94,6 +103,7 @@ class Result(Summary):
             "Method": f"{self.method}, seed {self.seed}"
             + ", the paper's setup" * (self.settings["setup"] == "paper"),
             "Test": test if self.test_size else "none was made",
+            **({"Caution": " ".join(self.notes)} if self.notes else {}),
             "Train": f"{self.train:,.6g}" + " (a rough estimate)" * self.train_is_rough,
             "Search": f"{effort} in {self.seconds:.2f} s; stopped: {self.stopped}",
             "Solution": shown if len(shown) <= 300 else shown[:300].rpartition(" ")[0] + " …",
@@ -108,7 +118,7 @@ class Result(Summary):
         smooth = history.cost.rolling(max(len(history) // 15, 1), center=True, min_periods=1).median()
         ax.plot(history.evaluations, smooth, **style)
         if math.isfinite(self.test):
-            half = 1.96 * np.nan_to_num(self.stderr)
+            half = np.nan_to_num(self.interval()[1] - self.test)
             ax.errorbar(self.evaluations, self.test, half, fmt="ko", label="test, with 95% interval")
         ax.set(xlabel="Evaluations", ylabel="Value" if self.maximize else "Cost", title=literal(self.problem))
         ax.legend()
@@ -126,6 +136,7 @@ class Result(Summary):
         """The result that `save` wrote to `path`. No code is run."""
         stored = check_header(read_bytes(path), "result", str(path))
         try:
-            return cls(*(decode(stored[f.name.lstrip("_")]) for f in dataclasses.fields(cls)))
+            names = {f.name: f.name.lstrip("_") for f in dataclasses.fields(cls)}
+            return cls(**{name: decode(stored[key]) for name, key in names.items() if key in stored})
         except (KeyError, TypeError, ValueError, IndexError) as error:
             raise InputError(f"the result is damaged ({error!r}).", str(path)) from None

@@ -8,14 +8,16 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Status', 'Run']
 
-# %% ../../nbs/solving/run.ipynb #f501d718
+# %% ../../nbs/solving/run.ipynb #4dbad3b6
 import contextlib
 import math
 import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..problems.own.simulator import OutOfTime
+from ..method.objectives import parse_objective, summarise
+from ..method.protocol import elapsed
+from ..problems.own.calls import OutOfTime
 from ..problems.protocol import BaseProblem
 from ..search.protocol import Start, stream
 from ..search.searches import find_method
@@ -47,9 +49,9 @@ class Run:
             draw_pool(problem, settings), machine_code, executor, **paper_flag(settings.moves)
         )
         is_good = is_warm or not (problem.is_costly or settings.start == "paper")
-        self.search = find_method(settings.method).new(
-            self.bench, settings, Start(self.first, is_warm, is_good)
-        )
+        rivals = problem.other_starts() if is_good and not is_warm else []
+        start = Start(self.first, is_warm, is_good, is_warm or problem.is_costly, rivals)
+        self.search = find_method(settings.method).new(self.bench, settings, start)
         self.seconds, self.next_check, self.confirmed = 0.0, 0, math.nan
 
     @property
@@ -77,22 +79,24 @@ class Run:
 
     def warm_up(self) -> None:
         """Compile now, so that compiling is not taken for searching."""
-        if self.bench.machine_code:
+        if self.bench.machine_code and not self.spent:
             self.search.advance(0)
         if not self.problem.is_costly:
             self.bench.costs(self.first, self.bench.fresh(1, stream(0, "review")))
 
     def advance(self, evaluations: int) -> str | None:
         """Search for about this many more evaluations. Return why the search is over, if it is."""
-        seconds = (self.settings.time_limit or math.inf) * self.search.time_share
+        seconds = self.settings.time_limit or math.inf
         self.bench.deadline = time.perf_counter() + seconds - self.seconds
         try:
             with self._clock():
-                stopped = self.search.advance(self.spent + evaluations)
+                stopped = self.search.advance(elapsed(self.search.ledger) + evaluations)
         except OutOfTime:
             return "time limit"
+        finally:
+            self.bench.deadline = math.inf
         if not stopped and seconds < math.inf and (self.seconds > seconds / 200 or not self.settings.budget):
-            self.search.pace(max(self.spent, 1) * seconds / max(self.seconds, 1e-9))
+            self.search.pace(max(elapsed(self.search.ledger), 1) * seconds / max(self.seconds, 1e-9))
         return stopped or ("time limit" if self.seconds >= seconds else None)
 
     def on_target(self) -> bool:
@@ -109,11 +113,15 @@ class Run:
                 self.solution, self.bench.fresh(size, stream(self.settings.seed, "review"))
             )
         ledger.spent += len(costs)
-        if size and costs.mean() <= self.bench.sign * target:
-            self.confirmed = float(costs.mean())
+        if (
+            size > 0
+            and (value := summarise(parse_objective(self.settings.objective), costs))
+            <= self.bench.sign * target
+        ):
+            self.confirmed = float(value)
         return not math.isnan(self.confirmed)
 
     def review(self) -> None:
-        """Let the search settle on its answer."""
+        """Let the search settle on its answer, after the time limit."""
         with self._clock():
             self.search.finish()

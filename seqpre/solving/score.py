@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['measure', 'Score', 'score']
+__all__ = ['FEW_SCENARIOS', 'FEW_CARRIERS', 'measure', 'doubts', 'Score', 'score']
 
-# %% ../../nbs/solving/score.ipynb #001dc596
+# %% ../../nbs/solving/score.ipynb #e3b8a6cc
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -18,8 +18,9 @@ import numpy as np
 from ..core.compiling import Floats
 from ..core.errors import InputError, real, whole
 from ..core.style import PALETTE, axes
-from ..core.summary import Summary, with_error
+from ..core.summary import Summary, half_width, with_error
 from ..method.objectives import Mean, summarise
+from ..method.strata import carriers
 from ..problems.plans import as_solution
 from ..problems.protocol import BaseProblem, check_problem
 from ..search.protocol import MAX_SCENARIOS, stream
@@ -38,6 +39,31 @@ def measure(objective: Any, costs: Floats) -> tuple[float, float]:
     again = [summarise(objective, rng.choice(costs, len(costs))) for _ in range(200)]
     return float(summarise(objective, costs.copy())), float(np.std(again, ddof=1))
 
+# %% ../../nbs/solving/score.ipynb #9383f38f
+FEW_SCENARIOS, FEW_CARRIERS = 30, 12
+
+
+def doubts(costs: Floats, met: Floats | None = None, sign: float = 1.0) -> list[str]:
+    """Reasons to distrust the error bar of a test. `met` has the extreme costs that the search saw."""
+    if not len(costs) or not np.isfinite(costs).all():
+        return []
+    advice = "so the true error may be well above the one shown."
+    beyond = np.zeros(0) if met is None else met[np.abs(met - np.median(costs)) > 3 * np.ptp(costs)]
+    if len(beyond):
+        farthest = sign * beyond[np.abs(beyond - np.median(costs)).argmax()]
+        return [
+            f"The search met rare outcomes, such as {farthest:,.6g}, that this test did not, "
+            f"{advice} Raise test_size."
+        ]
+    if (few := carriers(costs)) < min(FEW_CARRIERS, len(costs) / 6):
+        return [
+            f"Most of the variance comes from about {few:.0f} of {len(costs):,} scenarios, a heavy "
+            f"tail or rare events, {advice}"
+        ]
+    if len(costs) < FEW_SCENARIOS:
+        return [f"Only {len(costs)} scenarios were tested. They can miss a tail or a rare event, {advice}"]
+    return []
+
 # %% ../../nbs/solving/score.ipynb #fe62a26a
 @dataclass(repr=False, eq=False)
 class Score(Summary):
@@ -50,11 +76,7 @@ class Score(Summary):
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """The ends of an interval that holds the true mean with this `confidence`."""
-        from scipy.special import stdtrit
-
-        half = self.stderr * float(
-            stdtrit(len(self.costs) - 1, (1 + real("confidence", confidence, 0, 1)) / 2)
-        )
+        half = half_width(self.stderr, len(self.costs), real("confidence", confidence, 0, 1))
         return self.mean - half, self.mean + half
 
     def quantile(self, level: float) -> float:
@@ -71,7 +93,7 @@ class Score(Summary):
             "Quantiles": "; ".join(
                 f"{level:.0%}: {self.quantile(level):,.6g}" for level in (0.05, 0.5, 0.9, 0.95)
             ),
-        }
+        } | dict(zip(["Caution"], doubts(self.costs)))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the distribution of the cost, and return the `ax`."""

@@ -8,14 +8,14 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Settings', 'prepare', 'paper_flag', 'draw_pool']
 
-# %% ../../nbs/solving/settings.ipynb #318bff08
+# %% ../../nbs/solving/settings.ipynb #a8d30168
 import dataclasses
 from typing import Any
 
 from ..core.errors import InputError, check_options, one_of, real, whole
 from ..method.objectives import Mean, parse_objective
 from ..method.protocol import Sampler
-from ..method.samplers import SAMPLERS, default_sampler
+from ..method.samplers import DEFAULT_SAMPLER, SAMPLERS
 from ..problems.protocol import BaseProblem, PaperSetup, check_problem
 from ..search.protocol import DEFAULT_BUDGET, MAX_SCENARIOS, Options, stream
 from ..search.searches import default_method, find_method, method_name
@@ -27,7 +27,7 @@ _OWN_SEARCH = Sampler(lambda *_: None, any_objective=True)  # the rules for a se
 def _check_method(settings: Settings) -> None:
     method, sampler = settings.method, settings.rules
     if not (sampler.any_objective or isinstance(parse_objective(settings.objective), Mean)):
-        advice = f"For {settings.objective} use {default_sampler(settings.objective)}."
+        advice = f"For {settings.objective} use {DEFAULT_SAMPLER} or a desN."
         raise InputError(f"{method} can serve only the mean. {advice}")
     if settings.pool is not None and sampler.fixed:
         sequential = [name for name, other in SAMPLERS.items() if not other.fixed]
@@ -68,7 +68,7 @@ class Settings(Options):
             self.test_size = whole("test_size", self.test_size, 0, MAX_SCENARIOS)
         parse_objective(self.objective)
         self.objective = self.objective.strip().lower()
-        self.method = default_sampler(self.objective) if self.method is None else method_name(self.method)
+        self.method = DEFAULT_SAMPLER if self.method is None else method_name(self.method)
         _check_method(self)
         _check_setup(self)
         if self.limit < self.least_budget:
@@ -100,7 +100,7 @@ def prepare(problem: BaseProblem, **options: Any) -> tuple[BaseProblem, Settings
     options = check_options(options, [field.name for field in dataclasses.fields(Options)])
     check_problem(problem)
     if options.get("method") is None:
-        options["method"] = default_method(problem, str(options.get("objective", "mean")).strip().lower())
+        options["method"] = default_method(problem)
     settings = Settings(**options)
     if isinstance(problem, PaperSetup):
         return problem.for_paper() if settings.setup == "paper" else problem, settings

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../../nbs/solving/solve.ipynb #620ff525
+# %% ../../nbs/solving/solve.ipynb #f077bef2
 import dataclasses
 import math
 import time
@@ -21,13 +21,15 @@ from ..core.errors import InputError, SimulationError
 from ..core.progress import Bar
 from ..files.text import PathLike
 from ..method.objectives import parse_objective
+from ..method.protocol import elapsed
+from ..method.strata import extremes
 from ..problems.plans import as_solution
 from ..problems.protocol import BaseProblem
 from ..search.protocol import stream
 from .checkpoint import Checkpoint
 from .result import Result
 from .run import Run, Status
-from .score import measure
+from .score import doubts, measure
 from .settings import prepare
 
 # %% ../../nbs/solving/solve.ipynb #331326c2
@@ -46,7 +48,7 @@ def _search(
     size = 1000 if run.bench.machine_code and (watched or not run.problem.is_costly) else 1
     length = min(0.1, (settings.time_limit or math.inf) / 100)
     while True:
-        spent, seconds = run.spent, run.seconds
+        clock, seconds = elapsed(run.search.ledger), run.seconds
         stopped = run.advance(size)
         bar.show(
             max(run.spent / settings.limit, run.seconds / (settings.time_limit or math.inf)),
@@ -62,15 +64,20 @@ def _search(
             return stopped
         if not watched:
             size = max(
-                1, min(10 * size, int((run.spent - spent) * length / max(run.seconds - seconds, 1e-9)))
+                1,
+                min(
+                    10 * size,
+                    int((elapsed(run.search.ledger) - clock) * length / max(run.seconds - seconds, 1e-9)),
+                ),
             )
 
 # %% ../../nbs/solving/solve.ipynb #41791e0c
-def _test(run: Run, costs: list[float], seconds: float) -> None:
+def _test(run: Run, costs: list[float], stopped: str) -> None:
     """Append the test's costs to `costs`, so that they survive an interruption."""
-    size, deadline = run.settings.test_size, time.monotonic() + seconds
+    size, deadline = run.settings.test_size, time.monotonic() + (2 if stopped == "interrupted" else math.inf)
+    spent = run.settings.budget if stopped == "nothing left to try" else None
     if size is None:
-        size = min(max(run.spent // 10, 10), 1000) if run.problem.is_costly else 1000
+        size = min(max((spent or run.spent) // 10, 10), 1000) if run.problem.is_costly else 1000
     for portion in run.bench.test(run.solution, size, stream(run.settings.seed, "test")):
         costs += portion.tolist()
         if time.monotonic() > deadline:
@@ -81,9 +88,9 @@ def _result(run: Run, costs: list[float], stopped: str) -> Result:
     problem, settings, search, solution = run.problem, run.settings, run.search, run.solution
     objective, sign = parse_objective(settings.objective), run.bench.sign
     test, stderr = measure(objective, np.array(costs))
-    train = (
-        run.cost if problem.is_costly else measure(objective, run.bench.costs(solution, run.bench.pool))[0]
-    )
+    known = run.bench.known_costs(solution)
+    train = run.cost if problem.is_costly else measure(objective, known)[0]
+    met = np.append(known[extremes(known)], search.memory.get("extremes", []))
     history = np.array(search.history(), float) * [1, 1, 1, 1, sign]
     return Result(
         problem=problem.name,
@@ -103,6 +110,7 @@ def _result(run: Run, costs: list[float], stopped: str) -> Result:
         optimum=problem.optimum,
         settings=dataclasses.asdict(settings),
         _history=history[np.append(np.diff(history[:, 0]) > 0, True)].tolist(),
+        notes=tuple(doubts(np.array(costs), met, sign)),
     )
 
 # %% ../../nbs/solving/solve.ipynb #b8da82ea
@@ -151,7 +159,7 @@ def solve(
     initial
         A warm start: a solution, a `Result`, or a plan file or table.
     objective
-        `mean`, or with a `desN` method `cvar:0.9` or `quantile:0.9`.
+        `mean`, `cvar:0.9` or `quantile:0.9`, at any level. SeqDif, SeqPre and Det serve only the mean.
     test_size
         Scenarios for the final test, which is not charged to the budget.
     executor, batch
@@ -204,11 +212,11 @@ def solve(
             run.warm_up()
             with Bar(problem.name, progress) as bar:
                 stopped = _search(run, callback, keeper, bar)
-            if stopped in ("budget", "time limit"):
+            if stopped == "time limit":
                 run.review()
         except KeyboardInterrupt:
             stopped = "interrupted"
-        _test(run, costs, 2 if stopped == "interrupted" else math.inf)
+        _test(run, costs, stopped)
     except KeyboardInterrupt:
         stopped = "interrupted"
     except SimulationError as error:

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['paired_p_value', 'Analysis']
 
-# %% ../../nbs/studies/analysis.ipynb #22c5ba91
+# %% ../../nbs/studies/analysis.ipynb #ff56b1af
 import html
 import math
 from collections.abc import Callable, Mapping
@@ -18,6 +18,7 @@ import numpy as np
 
 from ..core.errors import InputError, listing, one_of
 from ..core.style import axes, html_table, literal, method_label, method_style
+from ..core.summary import half_width
 from ..files.sheets import csv_text, write_csv
 from ..files.text import PathLike, replacing
 
@@ -209,13 +210,11 @@ class Analysis:
 
     def plot(self, problem: str | None = None, ax: Axes | None = None) -> Axes:
         """Draw a `problem`'s test cost against budget with 95% bands, and return the `ax`."""
-        from scipy.special import stdtrit
-
         names = list(self.cells.problem.unique())
         problem, ax = names[0] if problem is None else one_of("problem", problem, names), axes(ax)
         cells = self.cells[self.cells.problem == problem].sort_values("budget", kind="stable")
         for method, own in cells.groupby("method", sort=False):
-            style, half = method_style(method), own.stderr * stdtrit(own.runs - 1, 0.975)
+            style, half = method_style(method), half_width(own.stderr, own.runs)
             ax.plot(own.budget, own.test, markersize=4, **style)
             ax.fill_between(
                 own.budget, own.test - half, own.test + half, color=style["color"], alpha=0.18, linewidth=0

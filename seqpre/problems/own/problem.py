@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Problem']
 
-# %% ../../../nbs/problems/own/problem.ipynb #7e52d1c9
+# %% ../../../nbs/problems/own/problem.ipynb #faff491a
 from collections.abc import Callable
 from typing import Any
 
@@ -19,8 +19,9 @@ from ...core.compiling import Floats, Rng
 from ...core.errors import InputError
 from ...core.storage import digest
 from ...method.protocol import INCUMBENT, evaluate_batch
+from .copies import private_copy
 from .fingerprints import essence
-from .simulator import JittedModel, PythonModel, Simulator, private_copy
+from .simulator import JittedModel, PythonModel, Simulator
 from .sources import Recorded, scenario_source
 from ..protocol import BaseProblem
 
@@ -96,6 +97,11 @@ class Problem(BaseProblem):
     def pool(self, size: int, rng: Rng) -> list[Any]:
         """Up to `size` scenarios for the search."""
         return self._train.pool(size, rng)
+
+    @property
+    def is_endless(self) -> bool:
+        """Whether scenarios are drawn, and not recorded."""
+        return not isinstance(self._train, Recorded)
 
     def sample(self, size: int, rng: Rng) -> list[Any]:
         """Up to `size` scenarios that no search sees."""

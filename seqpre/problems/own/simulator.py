@@ -6,15 +6,13 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['private_copy', 'OutOfTime', 'failure', 'PythonModel', 'JittedModel', 'explain', 'Simulator']
+__all__ = ['PythonModel', 'cost_of', 'JittedModel', 'explain', 'Simulator']
 
-# %% ../../../nbs/problems/own/simulator.ipynb #824edb73
-import copy
+# %% ../../../nbs/problems/own/simulator.ipynb #53ad71fc
+import dataclasses
 import math
-import reprlib
-import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,95 +20,63 @@ from numba.core.errors import NumbaError
 
 from ...core.compiling import Floats, Ints, Rng, allocating_kernel, implements
 from ...core.errors import InputError, SimulationError
-from ...method.protocol import CANDIDATE, INCUMBENT, evaluate, evaluate_batch, propose, settle
+from seqpre.method.protocol import (
+    CANDIDATE,
+    INCUMBENT,
+    Ledger,
+    evaluate,
+    evaluate_batch,
+    propose,
+    recalled,
+    settle,
+)
+from .calls import Caller, Trial, failure
+from .copies import plain_key, private_copy
+from .memory import MOST_REMEMBERED, Memory, fetch
 from ..protocol import Workbench
 
-# %% ../../../nbs/problems/own/simulator.ipynb #3d888261
-_ATOMS = frozenset({int, float, str, bool, bytes, type(None), np.int64, np.float64})
-
-
-def private_copy(solution: Any) -> Any:
-    """A copy of `solution` that shares nothing changeable with it."""
-    kind = type(solution)
-    if kind in _ATOMS:
-        return solution
-    if kind is np.ndarray and solution.dtype != object:
-        return solution.copy()
-    if kind in (list, tuple, set, frozenset, dict) and _ATOMS.issuperset(
-        map(type, solution.values() if kind is dict else solution)
-    ):
-        return kind(solution)
-    return copy.deepcopy(solution)
-
-# %% ../../../nbs/problems/own/simulator.ipynb #963eb128
-class OutOfTime(Exception):
-    """The time limit passed in the middle of a decision."""
-
-
-def failure(what: str, solution: Any, scenario: Any = None) -> SimulationError:
-    """An error that names the solution, and the scenario if there is one."""
-    brief = reprlib.Repr()
-    brief.maxlist = brief.maxtuple = brief.maxdict = brief.maxset = 20
-    brief.maxother = brief.maxstring = 200
-    shown = " ".join(brief.repr(scenario.to_dict() if hasattr(scenario, "iloc") else scenario).split())
-    place = "" if scenario is None else f" and the scenario {shown}"
-    return SimulationError(f"{what} for the solution {brief.repr(solution)}{place}.", solution, scenario)
-
-
+# %% ../../../nbs/problems/own/simulator.ipynb #3acd397a
 @dataclass(slots=True)
 class PythonModel:
     """Two solutions and a pool, for functions in plain Python."""
 
-    function: Callable[[Any, Any], float]
+    function: Any
     neighbor: Any
     solutions: list[Any]
     scenarios: list[Any]
     sign: float = 1.0
     executor: Any = None
     deadline: float = math.inf
+    bench: Any = None  # during a search
+    keys: list[Any] = field(default_factory=lambda: [(None, None)] * 2)  # of the solutions last evaluated
+    recalled: int = 0
 
-    def cost(self, call: Callable[..., Any], args: tuple[Any, ...], who: int, scenario: int) -> float:
-        """The checked value of `call(*args)`, which evaluates `who` on `scenario`."""
-        try:
-            value = call(*args)
-        except Exception as error:
-            raise failure(
-                f"evaluate raised {error!r}", self.solutions[who], self.scenarios[scenario]
-            ) from error
-        try:
-            cost = math.nan if isinstance(value, str) else self.sign * float(value)
-        except (TypeError, ValueError):
-            cost = math.nan
-        if cost > -math.inf:
-            return cost
-        if cost == -math.inf and self.sign < 0:
-            return math.inf
-        raise failure(
-            f"evaluate returned {reprlib.repr(value)}", self.solutions[who], self.scenarios[scenario]
-        )
 
-# %% ../../../nbs/problems/own/simulator.ipynb #47b0c598
+def cost_of(answer: Any) -> float:
+    """The cost in a checked answer."""
+    return float(answer["cost"] if type(answer) is dict else answer)
+
+# %% ../../../nbs/problems/own/simulator.ipynb #522facf0
 @implements(evaluate_batch, PythonModel)
 def _evaluate_batch(model: PythonModel, who: int, order: Ints, first: int, last: int, costs: Floats) -> None:
-    solution, scenarios = model.solutions[who], model.scenarios
-    if model.deadline < math.inf and time.perf_counter() > model.deadline:
-        raise OutOfTime
-    if model.executor is None:
-        for index in order[first:last]:
-            costs[index] = model.cost(model.function, (solution, scenarios[index]), who, index)
-        return
-    futures = [
-        model.executor.submit(model.function, solution, scenarios[index]) for index in order[first:last]
-    ]
-    try:
-        for index, future in zip(order[first:last], futures):
-            costs[index] = model.cost(future.result, (), who, index)
-    except BaseException:
-        for future in futures:
-            future.cancel()
-        raise
+    solution, chosen, bench = model.solutions[who], order[first:last], model.bench
+    if bench is None:
+        trials = [Trial(solution, model.scenarios[index]) for index in chosen]
+        answers = Caller(model.function, model.sign, model.executor, deadline=model.deadline).run(trials)
+    else:
+        if model.keys[who][0] is not solution:
+            model.keys[who] = solution, plain_key(solution) if bench.remembers else None
+        answers, paid = fetch(bench.memory, bench.caller, [model.keys[who]], chosen)
+        model.recalled = len(answers) - paid
+    for index, answer in zip(chosen, answers):
+        costs[index] = cost_of(answer)
 
 
+@implements(recalled, PythonModel)
+def _recalled(model: PythonModel) -> int:
+    return model.recalled
+
+# %% ../../../nbs/problems/own/simulator.ipynb #327bae52
 @implements(propose, PythonModel)
 def _propose(model: PythonModel, rng: Rng) -> bool:
     incumbent = model.solutions[INCUMBENT]
@@ -120,7 +86,7 @@ def _propose(model: PythonModel, rng: Rng) -> bool:
         raise failure(f"neighbor raised {error!r}", incumbent) from error
     if candidate is None:
         raise failure("neighbor must return the new solution, but returned None", incumbent)
-    model.solutions[CANDIDATE] = candidate
+    model.solutions[CANDIDATE], model.keys[CANDIDATE] = candidate, (None, None)
     return True
 
 
@@ -143,7 +109,7 @@ class JittedModel(NamedTuple):
 
 @allocating_kernel
 def _call_function(model: JittedModel, who: int, scenario: int) -> float:
-    return float(model.sign * model.function(model.solutions[who], model.scenarios[scenario]))
+    return float(model.sign * model.function(model.solutions[who].copy(), model.scenarios[scenario]))
 
 
 @allocating_kernel
@@ -182,7 +148,7 @@ def explain(model: JittedModel, error: Exception) -> SimulationError:
         return failure(f"neighbor raised {error!r}", model.solutions[who].copy())
     return failure(f"evaluate failed ({error!r})", model.solutions[who].copy(), model.scenarios[scenario])
 
-# %% ../../../nbs/problems/own/simulator.ipynb #714c07d7
+# %% ../../../nbs/problems/own/simulator.ipynb #dc3d3ad9
 class Simulator(Workbench):
     """The bench of a user's own functions."""
 
@@ -191,29 +157,90 @@ class Simulator(Workbench):
         if executor is not None and not hasattr(executor, "submit"):
             kind = type(executor).__name__
             raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {kind}.")
-        self.executor = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+        executor = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+        self.caller, self.memory = Caller(problem.evaluate, self.sign, executor), Memory(pool)
+        self._spare_rng: Rng | None = None
+        self.is_endless = problem.is_endless
+        self.remembers = not problem.compiled  # compiled functions are quicker than looking them up
+
+    def _keyed(self, solutions: Sequence[Any]) -> list[tuple[Any, str | None]]:
+        return [(solution, plain_key(solution) if self.remembers else None) for solution in solutions]
+
+    def answers(self, solution: Any, scenarios: Sequence[Any]) -> list[Any]:
+        """What the simulator says of `solution` on scenarios from outside the pool."""
+        self.caller.deadline = self.deadline
+        return self.caller.run([Trial(solution, scenario) for scenario in scenarios])
 
     def costs(self, solution: Any, scenarios: Any) -> Floats:
         """The cost of `solution` on each scenario."""
-        return np.asarray(self.sign * self.problem.costs(solution, scenarios, self.executor))
+        return np.array([cost_of(answer) for answer in self.answers(solution, scenarios)])
+
+    def measure(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
+        """Costs by solution and scenario of the pool, charged to `ledger` unless they are remembered."""
+        self.caller.deadline = self.deadline
+        answers, paid = fetch(self.memory, self.caller, self._keyed(solutions), scenarios.tolist())
+        ledger.spent += paid
+        return np.reshape([cost_of(answer) for answer in answers], (len(solutions), len(scenarios)))
+
+    def price(self, solutions: Sequence[Any], scenarios: Ints) -> int:
+        """The most that `measure` would charge."""
+        if len(self.memory.answers) + len(solutions) * len(scenarios) > MOST_REMEMBERED:
+            return super().price(solutions, scenarios)
+        return sum(self.memory.price(key, scenarios.tolist()) for _, key in self._keyed(solutions))
+
+    def key(self, solution: Any) -> str | None:
+        """The key of a solution that is plain data."""
+        return plain_key(solution)
+
+    def known_costs(self, solution: Any) -> Floats:
+        """The costs of `solution` that are remembered."""
+        slots = self.memory.slots(str(plain_key(solution)), range(self.size))
+        return np.array([cost_of(self.memory.answers[slot]) for slot in slots if slot in self.memory.answers])
+
+    def neighbours(self, solution: Any, count: int, rng: Rng) -> list[Any]:
+        """Random neighbours of `solution`."""
+        model = self.problem.model(solution, [])
+        return [private_copy(model.solutions[CANDIDATE]) for _ in range(count) if propose(model, rng)]
+
+    def widen(self, first: int, wanted: int, rng: Rng) -> int:
+        """Draw spare scenarios; of recorded ones, a single set. How many are there?"""
+        self._spare_rng = self._spare_rng or rng
+        while (spare := len(self.memory.pool) - self.size) < wanted and (self.is_endless or not spare):
+            self.memory.extend(self.problem.pool(spare or first, self._spare_rng))
+        return int(spare)
 
     def model(self, solution: Any) -> Any:
         """A compiled or a plain model."""
-        return (self.problem.jitted_model if self.machine_code else self.problem.model)(solution, self.pool)
+        if self.machine_code:
+            return self.problem.jitted_model(solution, self.pool)
+        return dataclasses.replace(self.problem.model(private_copy(solution), self.pool), bench=self)
 
     def call(self, function: Callable[..., Any], model: Any, *args: Any) -> None:
         """Run a kernel, and explain a fault in compiled code."""
-        if not self.machine_code:
-            model.executor, model.deadline = self.executor, self.deadline
+        self.caller.deadline, before = self.deadline, model.scenarios.copy() if self.machine_code else None
         try:
             super().call(function, model, *args)
         except Exception as error:
             if self.machine_code and not isinstance(error, NumbaError):
                 raise explain(model, error) from error
             raise
+        if before is not None and not np.array_equal(before, model.scenarios, equal_nan=True):
+            raise failure(
+                "evaluate changed its scenario, where it should work on a copy,", self.incumbent(model)
+            )
 
     def test(self, solution: Any, size: int, rng: Rng) -> Iterator[Floats]:
         """Costs on scenarios that no search sees, a few at a time."""
-        scenarios, step = self.problem.sample(size, rng), 1 if self.executor is None else 16
+        scenarios, step = self.problem.sample(size, rng), 1 if self.caller.executor is None else 64
         for first in range(0, len(scenarios), step):
             yield self.costs(solution, scenarios[first : first + step])
+
+    def state(self) -> dict[str, Any]:
+        """The memory, and the count of calls."""
+        return {"calls": self.caller.calls, "remembers": self.remembers} | self.memory.state()
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go back to what `state` gave. A run that began without a memory goes on without one."""
+        self.caller.calls, self.remembers = state.get("calls", 0), state.get("remembers", False)
+        if state:
+            self.memory.restore(state)

@@ -6,7 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['SurgeryData', 'draw_weeks', 'pack_week', 'unpack_week', 'check_plan', 'surgery_model', 'first_plan', 'incumbent_plan']
+__all__ = ['SurgeryData', 'draw_weeks', 'pack_week', 'unpack_week', 'check_plan', 'surgery_model', 'first_plan', 'spread_plan',
+           'incumbent_plan']
 
 # %% ../../../nbs/problems/surgery/instance.ipynb #b2a66632
 import math
@@ -204,6 +205,12 @@ def first_plan(surgery: SurgeryData, rng: Rng, paper: bool = False) -> dict[int,
         emergency_minutes = surgery.hospital.emergency_rate * surgery.hospital.emergency_mean
         starts = rule_of_thumb(surgery.week, surgery._waiting, surgery.prices, emergency_minutes)
     return check_plan(surgery, dict(zip(surgery.ids, starts)))
+
+
+def spread_plan(surgery: SurgeryData) -> list[dict[int, list[float]]]:
+    """The one other first plan: every room is used, and its patients are spread over the day."""
+    starts = rule_of_thumb(surgery.week, surgery._waiting, surgery.prices, 0, spread=True)
+    return [check_plan(surgery, dict(zip(surgery.ids, starts)))]
 
 
 def incumbent_plan(surgery: SurgeryData, model: SurgeryModel) -> dict[int, list[float]]:

@@ -150,14 +150,14 @@ def _family(model: SurgeryModel, block: int) -> slice:
 
 @kernel
 def _resize(model: SurgeryModel, block: int, count: int, rng: Rng) -> None:
-    template, found = -1, 0
+    template, found, spread = -1, 0, rng.random() < 0.5
     for sibling in model.moves.siblings[_family(model, block)]:
         if sibling != block and _count(model, sibling) == count:
             found += 1
             template = sibling if pick(rng, found) == 0 else template
     starts = model.plans.starts[_edit(model, block, count), block, :count]
     for i in range(count):
-        fresh = usual_start(i, count, model.week.mean[block], model.week.length)
+        fresh = usual_start(i, count, model.week.mean[block], model.week.length, spread)
         starts[i] = model.plans.starts[_side(model, template), template, i] if found else fresh
 
 # %% ../../../nbs/problems/surgery/moves.ipynb #d3c4d903
@@ -165,7 +165,7 @@ def _resize(model: SurgeryModel, block: int, count: int, rng: Rng) -> None:
 def _shift(model: SurgeryModel, block: int, rng: Rng) -> None:
     count, pattern, together = _count(model, block), pick(rng, 3), rng.random() < 0.3
     pivot = pick(rng, count) if count == 1 or rng.random() < 0.05 else 1 + pick(rng, count - 1)
-    step = max(model.week.mean[block] * (0.06 + 0.25 * rng.random()), 1.0) * (2 * pick(rng, 2) - 1)
+    step = max(model.week.mean[block] * (0.12 + 0.3 * rng.random()), 1.0) * (2 * pick(rng, 2) - 1)
     if model.plans.starts[_side(model, block), block, pivot] == 0:
         step = abs(step)
     for sibling in model.moves.siblings[_family(model, block)]:
@@ -181,7 +181,7 @@ def _shift(model: SurgeryModel, block: int, rng: Rng) -> None:
 def _default_move(moves: DefaultMoves, model: SurgeryModel, rng: Rng) -> bool:
     kind = rng.random()
     block = _choose_block(model, False, rng)
-    if kind < 0.05 or block < 0:
+    if kind < 0.03 or block < 0:
         roomy = _choose_block(model, True, rng)
         if roomy >= 0:
             _resize(model, roomy, _count(model, roomy) + 1, rng)
@@ -189,7 +189,7 @@ def _default_move(moves: DefaultMoves, model: SurgeryModel, rng: Rng) -> bool:
             return roomy >= 0
     siblings = model.moves.siblings[_family(model, block)]
     other = siblings[pick(rng, len(siblings))]
-    if kind < 0.1:
+    if kind < 0.06:
         _resize(model, block, _count(model, block) - 1, rng)
     elif kind < 0.6 and other != block and _count(model, other) < model.week.most[other]:
         ours, theirs = _count(model, block), _count(model, other)

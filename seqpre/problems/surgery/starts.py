@@ -56,16 +56,18 @@ def _deal(week: Week, waiting: Ints, places: Ints) -> Ints:
 
 # %% ../../../nbs/problems/surgery/starts.ipynb #b7963fca
 @kernel
-def usual_start(i: int, count: int, mean: float, length: float) -> float:
+def usual_start(i: int, count: int, mean: float, length: float, spread: bool = False) -> float:
+    """When the `i`-th of `count` patients should start. A `spread` block leaves its slack in mid-day."""
     work = (count - 1) * mean
-    last = min(max(min(length - 2 * mean, 1.8 * work), work), length)
-    return float(math.floor(last * (i / max(count - 1, 1)) ** 1.25))
+    last = length - 2.3 * mean if spread else min(length - 2 * mean, 1.8 * work)
+    return float(math.floor(min(max(last, work), length) * (i / max(count - 1, 1)) ** 1.25))
 
 
-def rule_of_thumb(week: Week, waiting: Ints, prices: Prices, emergency_minutes: float) -> list[list[float]]:
+def rule_of_thumb(
+    week: Week, waiting: Ints, prices: Prices, emergency_minutes: float, spread: bool = False
+) -> list[list[float]]:
     """Planned starts for each block."""
     counts = _deal(week, waiting, _places(week, waiting, prices, emergency_minutes))
     return [
-        [usual_start(i, count, mean, week.length) for i in range(count)]
-        for count, mean in zip(counts, week.mean)
+        [usual_start(i, n, mean, week.length, spread) for i in range(n)] for n, mean in zip(counts, week.mean)
     ]

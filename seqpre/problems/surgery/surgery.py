@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Surgery']
 
-# %% ../../../nbs/problems/surgery/surgery.ipynb #bc74f4c0
+# %% ../../../nbs/problems/surgery/surgery.ipynb #eedb61a9
 import copy
 import dataclasses
 from typing import TYPE_CHECKING, Any, Self
@@ -22,6 +22,7 @@ from seqpre.problems.surgery.instance import (
     first_plan,
     incumbent_plan,
     pack_week,
+    spread_plan,
     surgery_model,
     unpack_week,
 )
@@ -49,7 +50,8 @@ class Surgery(SurgeryData):
 
     plan_columns = {"block": (), "start": ("start minute", "planned start", "minute")}
     plan_extras = {"specialty": ("speciality",)}
-    scenarios, unpack, start, check = draw_weeks, unpack_week, first_plan, check_plan
+    scenarios, unpack, check = draw_weeks, unpack_week, check_plan
+    start, other_starts = first_plan, spread_plan
     model, incumbent, table, from_rows = surgery_model, incumbent_plan, patient_table, plan_from_rows
     schedule, breakdown, plot, plot_breakdown = schedule, breakdown, plot_week, plot_breakdown
 
