@@ -52,6 +52,9 @@ website:
           - method/objectives.ipynb
           - search/race.ipynb
           - search/finish.ipynb
+          - search/variables.ipynb
+          - search/evolution.ipynb
+          - search/constraints.ipynb
           - search/beyond.ipynb
       - section: The problems
         contents:
@@ -84,6 +87,7 @@ website:
               - core/compiling.ipynb
               - core/errors.ipynb
               - core/package.ipynb
+              - core/pickles.ipynb
               - core/progress.ipynb
               - core/storage.ipynb
               - core/style.ipynb
@@ -96,16 +100,21 @@ website:
               - files/text.ipynb
           - section: Samplers and searches
             contents:
+              - method/limits.ipynb
               - method/samplers.ipynb
               - search/annealer.ipynb
               - search/moves.ipynb
               - search/protocol.ipynb
               - search/searches.ipynb
+              - search/space.ipynb
+              - search/strategy.ipynb
           - section: Own simulators
             contents:
               - problems/own/calls.ipynb
+              - problems/own/command.ipynb
               - problems/own/copies.ipynb
               - problems/own/fingerprints.ipynb
+              - problems/own/journal.ipynb
               - problems/own/memory.ipynb
               - problems/own/problem.ipynb
               - problems/own/simulator.ipynb
@@ -149,11 +158,13 @@ website:
               - solving/checkpoint.ipynb
               - solving/diagnose.ipynb
               - solving/judge.ipynb
+              - solving/optimizer.ipynb
               - solving/result.ipynb
               - solving/run.ipynb
               - solving/score.ipynb
               - solving/settings.ipynb
               - solving/solve.ipynb
+              - solving/testing.ipynb
           - section: Studies and commands
             contents:
               - cli/commands.ipynb
@@ -162,3 +173,4 @@ website:
               - studies/kit.ipynb
               - studies/reproduce.ipynb
               - studies/store.ipynb
+              - studies/workers.ipynb

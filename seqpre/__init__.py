@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Analysis', 'Diagnosis', 'InputError', 'Judge', 'Problem', 'Result', 'Score', 'SimulationError', 'compare', 'diagnose',
-           'load', 'moves', 'read', 'read_plan', 'read_runs', 'reproduce', 'score', 'solve', 'write_plan',
-           'write_template']
+__all__ = ['Analysis', 'AtLeast', 'AtMost', 'Choice', 'Command', 'Diagnosis', 'InputError', 'Integer', 'Judge', 'Optimizer',
+           'Problem', 'Real', 'Result', 'Score', 'SimulationError', 'compare', 'diagnose', 'load', 'moves', 'read',
+           'read_plan', 'read_runs', 'reproduce', 'score', 'solve', 'write_plan', 'write_template']
 
 # %% ../nbs/core/package.ipynb #32fab191
 import importlib
@@ -20,12 +20,16 @@ from .core.moved import OldPaths as _OldPaths
 if TYPE_CHECKING:
     from seqpre import moves
     from seqpre.core.errors import InputError, SimulationError
+    from seqpre.method.limits import AtLeast, AtMost
     from seqpre.problems.datasets import load
+    from seqpre.problems.own.command import Command
     from seqpre.problems.own.problem import Problem
     from seqpre.problems.plans import read_plan, write_plan, write_template
     from seqpre.problems.read import read
+    from seqpre.search.variables import Choice, Integer, Real
     from seqpre.solving.diagnose import Diagnosis, diagnose
     from seqpre.solving.judge import Judge
+    from seqpre.solving.optimizer import Optimizer
     from seqpre.solving.result import Result
     from seqpre.solving.score import Score, score
     from seqpre.solving.solve import solve
@@ -39,10 +43,17 @@ sys.meta_path.insert(0, _OldPaths())
 # %% ../nbs/core/package.ipynb #f51c7f30
 _all_ = [
     "Analysis",
+    "AtLeast",
+    "AtMost",
+    "Choice",
+    "Command",
     "Diagnosis",
     "InputError",
+    "Integer",
     "Judge",
+    "Optimizer",
     "Problem",
+    "Real",
     "Result",
     "Score",
     "SimulationError",
@@ -64,7 +75,11 @@ _all_ = [
 _HOMES = {
     "core.errors": "InputError SimulationError",
     "problems.datasets": "load",
+    "method.limits": "AtLeast AtMost",
+    "problems.own.command": "Command",
     "problems.own.problem": "Problem",
+    "search.variables": "Choice Integer Real",
+    "solving.optimizer": "Optimizer",
     "problems.plans": "read_plan write_plan write_template",
     "problems.read": "read",
     "solving.diagnose": "Diagnosis diagnose",

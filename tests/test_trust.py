@@ -55,7 +55,7 @@ def test_the_finish_finds_a_newsvendors_optimum():
 def test_risk_objectives_beat_a_fixed_sample(objective):
     surgery = seqpre.load("surgery-70")
     ours, fixed = (
-        seqpre.solve(surgery, method, 4000, objective=objective, compiled=False)
+        seqpre.solve(surgery, method, 8000, objective=objective, compiled=False)
         for method in ("paired", "des100")
     )
     assert ours.test < fixed.test

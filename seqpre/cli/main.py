@@ -8,18 +8,21 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/main.ipynb #243c0a90
+# %% ../../nbs/cli/main.ipynb #6814a4a4
 import argparse
+import contextlib
 import importlib
 import os
 import re
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .. import __version__
-from ..core.errors import InputError
+from ..core.errors import InputError, SimulationError
 
 # %% ../../nbs/cli/main.ipynb #8afaf2eb
 def _count(text: str) -> int:
@@ -142,12 +145,24 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 # %% ../../nbs/cli/main.ipynb #b9058f3c
+@contextlib.contextmanager
+def _terminate_gently() -> Iterator[None]:
+    """While a command runs, treat SIGTERM as Ctrl-C: keep what is done, and end the workers."""
+    is_main = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
+    try:
+        yield
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGTERM, before)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
     args = _parser().parse_args(argv)
     if hasattr(sys.stdout, "reconfigure"):  # a narrow code page must not cost the user a result
         sys.stdout.reconfigure(errors="replace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _terminate_gently():
         warnings.showwarning = lambda message, *_, **__: print(f"seqpre: {message}", file=sys.stderr)
         try:
             commands = importlib.import_module("seqpre.cli.commands")
@@ -155,6 +170,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         except InputError as error:
             print(f"seqpre: {error}", file=sys.stderr)
             return 2
+        except SimulationError as error:
+            print(f"seqpre: {error}", file=sys.stderr)
+            return 1
         except KeyboardInterrupt:
             kept = " Finished runs are kept; the same command goes on." * hasattr(args, "out")
             print(f"seqpre: interrupted.{kept}", file=sys.stderr)

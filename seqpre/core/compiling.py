@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['Floats', 'Ints', 'INDEX', 'Rng', 'Function', 'kernel', 'allocating_kernel', 'generic', 'implements', 'for_numba',
            'for_python', 'flatten', 'restore', 'compiled']
 
-# %% ../../nbs/core/compiling.ipynb #ded8f3b8
+# %% ../../nbs/core/compiling.ipynb #4a138e8c
 import dataclasses
 import functools
 import hashlib
@@ -22,6 +22,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.errors import NumbaError
 from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
 
@@ -131,21 +132,17 @@ def _source_digest() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
-@functools.cache
-def _entry(function: Callable[..., Any], kinds: tuple[type, ...]) -> Any:
+def _entry(function: Callable[..., Any], kinds: tuple[type, ...], use_cache: bool) -> Any:
     def enter(args: tuple[Any, ...]) -> Any:
         return function(*args)
 
     parts: list[Any] = [_entry, function, *kinds]
-    if not all(p.__module__.startswith("seqpre.") for p in parts):
+    if not (use_cache and all(part.__module__.startswith("seqpre.") for part in parts)):
         return numba.njit(enter)
     # One cache file per combination, so that processes which compile at the same time never share one.
     names = " ".join(f"{part.__module__}.{part.__qualname__}" for part in parts)
     enter.__qualname__ = "enter_" + hashlib.sha256((_source_digest() + names).encode()).hexdigest()[:20]
-    try:
-        return numba.njit(enter, cache=True)
-    except RuntimeError:  # neither the package nor the user's cache folder can be written
-        return numba.njit(enter)
+    return numba.njit(enter, cache=True)
 
 
 def _kinds(args: tuple[Any, ...]) -> tuple[type, ...]:
@@ -167,11 +164,28 @@ class _Notice(event.Listener):  # type: ignore[misc]
     def on_end(self, _: Any) -> None:
         pass
 
+# %% ../../nbs/core/compiling.ipynb #ee36a7b5
+_ENTRIES: dict[tuple[Any, ...], Any] = {}
+
+
+def _compile(function: Callable[..., Any], kinds: tuple[type, ...], signature: Any) -> Any:
+    for attempt in ("cached", "cleared", "uncached"):
+        entry = None
+        try:
+            entry = _entry(function, kinds, attempt != "uncached")
+            if attempt == "cleared":
+                entry.recompile()
+            entry.compile(signature)
+        except Exception as error:
+            if isinstance(error, NumbaError) or attempt == "uncached":
+                raise
+        if entry and entry.overloads:
+            return entry
+
 
 def compiled(function: Callable[..., Any], *args: Any) -> Any:
     """Call the kernel `function` as machine code."""
-    entry = _entry(function, _kinds(args))
-    if entry.overloads:
-        return entry(args)
-    with event.install_listener("numba:compile", _Notice()):
-        return entry(args)
+    if (key := (function, _kinds(args))) not in _ENTRIES:
+        with event.install_listener("numba:compile", _Notice()):
+            _ENTRIES[key] = _compile(*key, (numba.typeof(args),))
+    return _ENTRIES[key](args)

@@ -40,7 +40,7 @@ MOVED = {
     "api.sources": "problems.own.sources",
     "api.storage": "core.storage",
     "api.store": "studies.store",
-    "api.study": "studies.compare",
+    "api.study": "studies.compare studies.workers",
     "api.style": "core.style",
     "experiments": "",
     "experiments.kit": "studies.kit",

@@ -6,15 +6,15 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['FORMAT_VERSION', 'encode', 'decode', 'header', 'check_header', 'digest']
+__all__ = ['Fallback', 'FORMAT_VERSION', 'encode', 'decode', 'header', 'check_header', 'digest']
 
-# %% ../../nbs/core/storage.ipynb #e38d28a9
+# %% ../../nbs/core/storage.ipynb #cb5602be
 import dataclasses
 import hashlib
 import json
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from enum import Enum
 from typing import Any
@@ -23,14 +23,21 @@ import numpy as np
 
 from .errors import InputError
 
-# %% ../../nbs/core/storage.ipynb #118cfb62
+# %% ../../nbs/core/storage.ipynb #9a273491
 _CONTAINERS: dict[str, Any] = {"$tuple": tuple, "$set": set, "$frozenset": frozenset}
+_PLAIN = (bool, int, float, str, bytes, list, dict, tuple, set, frozenset, np.ndarray, type(None))
+Fallback = Callable[[Any], Any]
 
 
-def encode(value: Any) -> Any:
-    """`value` as strict JSON data. An object of a user's own class is stored as a dict of its fields."""
-    if isinstance(value, np.generic):
-        value = value.item()
+def encode(value: Any, other: Fallback | None = None) -> Any:
+    """`value` as strict JSON data. With `other`, which encodes what is not plain data, nothing is lost."""
+    kind = type(value)
+    if kind in (int, str) or (kind is float and math.isfinite(value)):
+        return value
+    if isinstance(value, np.generic) and value.dtype.kind in "biufU":
+        return {"$scalar": [value.dtype.str, encode(value.item())]} if other else encode(value.item())
+    if other and (kind not in _PLAIN or (kind is np.ndarray and value.dtype.kind not in "biufUO")):
+        return other(value)
     if isinstance(value, float) and not math.isfinite(value):
         return {"$float": repr(value)}
     if value is None or isinstance(value, bool | int | float | str):
@@ -38,56 +45,75 @@ def encode(value: Any) -> Any:
     if isinstance(value, bytes):
         return {"$bytes": value.hex()}
     if isinstance(value, np.ndarray):
-        return {"$array": [value.dtype.str, list(value.shape), encode(value.ravel().tolist())]}
+        return {"$array": [value.dtype.str, list(value.shape), encode(value.ravel().tolist(), other)]}
     if isinstance(value, Mapping):
-        if all(isinstance(key, str) and not key.startswith("$") for key in value):
-            return {key: encode(item) for key, item in value.items()}
-        return {"$dict": [[encode(key), encode(item)] for key, item in value.items()]}
-    for tag, kind in _CONTAINERS.items():
-        if isinstance(value, kind):
-            return {tag: [encode(item) for item in (value if kind is tuple else sorted(value, key=repr))]}
-    if isinstance(value, list | range | deque):
-        return [encode(item) for item in value]
+        if all(type(key) is str and not key.startswith("$") for key in value):
+            return {key: encode(item, other) for key, item in value.items()}
+        return {"$dict": [[encode(key, other), encode(item, other)] for key, item in value.items()]}
+    for tag, container in _CONTAINERS.items():
+        if isinstance(value, container):
+            return {
+                tag: [
+                    encode(item, other) for item in (value if container is tuple else sorted(value, key=repr))
+                ]
+            }
+    return (
+        [encode(item, other) for item in value]
+        if isinstance(value, list | range | deque)
+        else encode(_fields(value))
+    )
+
+# %% ../../nbs/core/storage.ipynb #98c554f8
+def _fields(value: Any) -> Any:
     if isinstance(value, Enum | date):
         return value.name if isinstance(value, Enum) else value.isoformat()
-    if hasattr(value, "to_dict"):
-        return encode(value.to_dict())
+    if isinstance(value, np.generic) or hasattr(value, "to_dict"):
+        return value.item() if isinstance(value, np.generic) else value.to_dict()
     if dataclasses.is_dataclass(value):
-        return encode({field.name: getattr(value, field.name) for field in dataclasses.fields(value)})
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if getattr(value, "__dict__", None) and not callable(value):
-        return encode(vars(value))
+        return vars(value)
+    if callable(value) and hasattr(value, "__name__"):  # an option of a Choice
+        return value.__name__
     raise InputError(
         f"a {type(value).__name__} can't be stored as JSON; build the solution from lists, dicts, sets, "
         "arrays, numbers and text."
     )
 
-
-def decode(data: Any) -> Any:
-    """The value that `encode` gave `data` for."""
+# %% ../../nbs/core/storage.ipynb #d02e7487
+def decode(data: Any, other: Fallback | None = None) -> Any:
+    """The value that `encode` gave `data` for. `other` decodes what its namesake there encoded."""
     if isinstance(data, list):
-        return [decode(item) for item in data]
+        return [decode(item, other) for item in data]
     if not isinstance(data, dict):
         return data
     content: Any
     tag, content = next(iter(data.items()), ("", data))
     if tag in _CONTAINERS:
-        return _CONTAINERS[tag](map(decode, content))
+        return _CONTAINERS[tag](decode(content, other))
     if tag == "$dict":
-        return {decode(key): decode(item) for key, item in content}
+        return dict(decode(content, other))
     if tag == "$array":
-        items = decode(content[2])
+        items = decode(content[2], other)
         return np.fromiter(items, np.dtype(content[0]), len(items)).reshape(content[1])
     if tag in ("$float", "$bytes"):
         return float(content) if tag == "$float" else bytes.fromhex(content)
-    return {key: decode(item) for key, item in data.items()}
+    if tag == "$scalar":
+        return np.dtype(content[0]).type(decode(content[1]))
+    return (
+        other(data)
+        if other and tag.startswith("$")
+        else {key: decode(item, other) for key, item in data.items()}
+    )
 
 # %% ../../nbs/core/storage.ipynb #8938c3f7
 FORMAT_VERSION = 1
+_LATER_VERSIONS = {"checkpoint": 2}
 
 
 def header(kind: str) -> dict[str, Any]:
     """The first fields of a stored object."""
-    return {"format": f"seqpre-{kind}", "version": FORMAT_VERSION}
+    return {"format": f"seqpre-{kind}", "version": _LATER_VERSIONS.get(kind, FORMAT_VERSION)}
 
 
 def check_header(text: str | bytes, kind: str, source: str, line: int | None = None) -> dict[str, Any]:
@@ -102,10 +128,10 @@ def check_header(text: str | bytes, kind: str, source: str, line: int | None = N
         ) from None
     if not isinstance(stored, dict) or stored.get("format") != f"seqpre-{kind}":
         raise InputError(f"this is not a seqpre {kind}.", source, line)
-    if stored.get("version") != FORMAT_VERSION:
+    if stored.get("version") not in range(1, (latest := header(kind)["version"]) + 1):
         raise InputError(
             f"this {kind} has format version {stored.get('version')!r}, and this seqpre reads "
-            f"{FORMAT_VERSION}; upgrade seqpre.",
+            f"up to {latest}; upgrade seqpre.",
             source,
             line,
         )

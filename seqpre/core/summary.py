@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['with_error', 'half_width', 'Summary']
+__all__ = ['figure', 'with_error', 'half_width', 'Summary']
 
 # %% ../../nbs/core/summary.ipynb #74d778ae
 import html
@@ -19,12 +19,19 @@ import numpy as np
 from .style import html_table
 
 # %% ../../nbs/core/summary.ipynb #2a3046d6
+def figure(value: float, error: float = math.nan) -> str:
+    """`value` to the digits that its error leaves meaningful. Without one, to six, but never short of its
+    units.
+    """
+    if math.isfinite(value) and math.isfinite(error) and error > 1e-14 * abs(value) and 1e-9 < error < 1e15:
+        return f"{value:,.{max(0, 1 - math.floor(math.log10(error)))}f}"
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+
+
 def with_error(value: float, error: float) -> str:
     """`value ± error`, to the digits that the error leaves meaningful."""
-    if not (math.isfinite(value) and math.isfinite(error) and error > 1e-9 * abs(value)):
-        return f"{value:,.6g}"
-    digits = max(0, 1 - math.floor(math.log10(error)))
-    return f"{value:,.{digits}f} ± {error:,.{digits}f}"
+    has_error = math.isfinite(value) and math.isfinite(error) and error > 1e-14 * abs(value)
+    return f"{figure(value, error)} ± {figure(error, error)}" if has_error else figure(value)
 
 # %% ../../nbs/core/summary.ipynb #6b77bf05
 def half_width(error: Any, count: Any, confidence: float = 0.95) -> Any:

@@ -45,9 +45,15 @@ class Sheet:
     unfinished: bool = False  # the file has no final line end
 
 
+def _printable(text: str) -> str:
+    """`text` with a space for each control character, which a workbook can't hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, str):
-        return re.sub(r"^'(?=[=+\-@])", "", tidy(value).strip())  # undo the guard that `write_tables` adds
+        # Undo the guard that `write_tables` adds.
+        return re.sub(r"^'(?=[=+\-@])", "", _printable(tidy(value)).strip())
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return "" if value != value else Exact(repr(float(value)).removesuffix(".0"))
     if isinstance(value, Iterable):
@@ -176,12 +182,16 @@ def write_workbook(frames: Mapping[str, pd.DataFrame], path: PathLike) -> None:
     """Write each frame to a sheet of one workbook."""
     import pandas as pd
 
+    def clean(value: Any) -> Any:
+        return _printable(value) if isinstance(value, str) else value
+
     with (
         replacing(path) as draft,
         open(draft, "wb") as file,
         pd.ExcelWriter(file, engine="openpyxl") as writer,
     ):
         for name, frame in frames.items():
+            frame = frame.map(clean, na_action="ignore").rename(columns=clean)
             frame.to_excel(writer, sheet_name=name, index=False)
             for column in writer.sheets[name].columns:
                 width = max(len(str(cell.value)) for cell in column)

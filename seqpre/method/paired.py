@@ -7,10 +7,10 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['REJECTIONS_PER_SCENARIO', 'TAIL_SCENARIOS', 'RARE_PER_ORDINARY', 'RARE_PER_PATIENCE', 'FULL_PATIENCE', 'PROBE',
-           'AUDIT', 'LARGEST_STRATUM', 'PAIRED', 'Beliefs', 'Paired', 'paired_pool', 'new_paired', 'least_known',
-           'audit']
+           'AUDIT', 'LARGEST_STRATUM', 'Measure', 'PAIRED', 'Beliefs', 'Paired', 'paired_pool', 'new_paired',
+           'least_known', 'audit']
 
-# %% ../../nbs/method/paired.ipynb #e78af30e
+# %% ../../nbs/method/paired.ipynb #9d37b130
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ from seqpre.method.protocol import (
     estimate,
     simulate,
 )
-from .strata import extremes
+from .strata import FEWEST, extremes
 
 # %% ../../nbs/method/paired.ipynb #8e8845b6
 @dataclass(slots=True)
@@ -293,26 +293,34 @@ def _estimate(sampler: Paired) -> float:
 
 # %% ../../nbs/method/paired.ipynb #48e5cbb8
 PROBE, AUDIT, LARGEST_STRATUM = 1 / 400, 1 / 12, 1 / 40  # shares of the budget
+Measure = Callable[[Ints], Floats]
 
 
-def audit(sampler: Paired, measure: Callable[[Ints], Floats], budget: float, rng: Rng) -> Ints:
-    """Look for extreme scenarios with `measure`, which evaluates the incumbent. Return the stratum."""
+def audit(
+    sampler: Paired, measure: Measure, budget: float, rng: Rng, contrast: Measure | None = None
+) -> Ints:
+    """Look for extreme scenarios, and return the stratum. `measure` evaluates the incumbent."""
     beliefs, order, costs = sampler.beliefs, np.array(sampler.order), np.array(sampler.incumbent)
     ordinary, known, found = len(order) - beliefs.rare, beliefs.known, np.zeros(0, np.int64)
+    room = max(int(min(len(order) / 4, LARGEST_STRATUM * budget)) - beliefs.rare, 0)
     rng.shuffle(order[known:ordinary])
-    for share in (PROBE * (4 if beliefs.rare else 1), AUDIT):
-        more = measure(order[known : min(int(share * budget), ordinary)])
+    for share in (PROBE * (4 if beliefs.rare else 1), AUDIT)[: 2 * bool(room)]:
+        more = measure(order[known : (size := min(int(share * budget), ordinary))])
         if not np.isfinite(more).all():
             break
         costs[order[known : known + len(more)]], known = more, known + len(more)
-        room = max(int(min(len(order) / 4, LARGEST_STRATUM * budget)) - beliefs.rare, 0)
-        if not len(found := extremes(costs[order[:known]])[:room]):
+        if len(found := extremes(costs[order[:known]])[:room]):
+            contrast = None
+        elif contrast and size >= FEWEST:
+            others = contrast(order[: min(size, known)])
+            found = extremes(others - costs[order[: len(others)]])[:room]
+        if not len(found):
             break
     order = np.concatenate([np.delete(order[:ordinary], found), order[found], order[ordinary:]])
-    beliefs.rare_known += len(found)
     sampler.order[:], sampler.incumbent[:] = order.tolist(), costs.tolist()
     beliefs.rare, beliefs.known = beliefs.rare + len(found), known - len(found)
     beliefs.known_total, beliefs.surveyed = float(costs[order[: beliefs.known]].sum()), 0
+    beliefs.rare_known += len(found)
     return order[len(order) - beliefs.rare :]
 
 

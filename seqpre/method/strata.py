@@ -23,7 +23,7 @@ def extremes(costs: Floats) -> Ints:
     if len(costs) < FEWEST or not np.isfinite(costs).all():
         return np.zeros(0, np.int64)
     distance = np.abs(costs - (middle := np.median(costs)))
-    usual = max(np.quantile(distance, USUAL), 1e-9 * abs(middle))  # and never mere rounding
+    usual = max(np.quantile(distance, USUAL), 1e-13 * abs(middle))  # and never mere rounding
     return np.argsort(-distance, kind="stable")[: np.sum(distance > FAR * usual)]
 
 # %% ../../nbs/method/strata.ipynb #65ebc3ed

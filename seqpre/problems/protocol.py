@@ -31,6 +31,9 @@ class BaseProblem(ABC):
     test_limit: float = math.inf  # scenarios that no search sees
     is_costly = False  # then nothing is simulated that the user has not paid for
     cost_name = "Cost"
+    space: Any = None  # its variables, if it is described by some
+    constraints: Sequence[Any] = ()
+    has_users_start = False
 
     @abstractmethod
     def pool(self, size: int, rng: Rng) -> Any:
@@ -60,9 +63,13 @@ class BaseProblem(ABC):
     def fingerprint(self) -> str:
         """A digest of everything that affects a result."""
 
-    def identity(self) -> str:
-        """A digest of what must not change while a run is paused."""
+    def identity(self, version: int = 2) -> str | None:
+        """A digest of what must not change while a run is paused, for a checkpoint of this format version."""
         return self.fingerprint()
+
+    def test_rows(self, size: int, rng: Rng) -> list[int] | None:
+        """Which of some recorded scenarios `sample` takes. None if they are drawn."""
+        return None
 
     def means(self) -> Any:
         """The one scenario of means, as a pool."""
@@ -70,6 +77,10 @@ class BaseProblem(ABC):
 
     def check(self, solution: Any) -> Any:
         """`solution` in its standard form, or an `InputError` that says why it is infeasible."""
+        return solution
+
+    def admit(self, solution: Any, rng: Rng) -> Any:
+        """A checked solution, or a feasible one near it, to start from."""
         return solution
 
     def other_starts(self) -> list[Any]:
@@ -125,13 +136,16 @@ class PaperSetup(Protocol):
 class Workbench:
     """A problem and its pool, during one search. All costs are to be minimised."""
 
-    is_endless, _spare = False, None
+    is_endless, _spare, space = False, None, None
+    constraints: Sequence[Any] = ()
+    caller: Any = None  # of a user's simulator
     deadline = math.inf  # on the clock of `time.perf_counter`
 
     def __init__(self, problem: Any, pool: Any, machine_code: bool, **moves: bool) -> None:
         self.problem, self.pool, self.machine_code, self._moves = problem, pool, machine_code, moves
         self.size, self.sign = problem.count(pool), -1.0 if problem.maximize else 1.0
         self.incumbent, self.layout, self.fresh = problem.incumbent, problem.layout, problem.pool
+        self.prices, self.fences = [1.0], list[float]()
 
     def costs(self, solution: Any, scenarios: Any) -> Floats:
         """The cost of `solution` on each scenario."""
@@ -145,6 +159,10 @@ class Workbench:
         costs = [self.sign * self.problem.subset(pool, chosen, solution) for solution in solutions]
         ledger.spent += self.price(solutions, scenarios)
         return np.reshape(costs, (len(solutions), len(scenarios)))
+
+    def outcomes(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
+        """Like `measure`, with a third axis for the cost and the constraints."""
+        return self.measure(solutions, scenarios, ledger)[..., None]
 
     def price(self, solutions: Sequence[Any], scenarios: Ints) -> int:
         """The most that `measure` would charge."""
@@ -175,6 +193,10 @@ class Workbench:
     def restore(self, state: dict[str, Any]) -> None:
         """Go back to what `state` gave."""
 
+    def has_changed(self, witnesses: Sequence[Any]) -> bool:
+        """Whether the simulator no longer gives the answers that a journal took down."""
+        return False
+
     def model(self, solution: Any) -> Any:
         """A model of the pool, with `solution` as its incumbent."""
         return self.problem.model(solution, self.pool, **self._moves)
@@ -187,6 +209,6 @@ class Workbench:
         """The deterministic optimum, or its order of magnitude."""
         return float(self.problem.optimum or self.problem.rough_optimum())
 
-    def test(self, solution: Any, size: int, rng: Rng) -> Iterator[Floats]:
-        """Costs on scenarios that no search sees, in portions that survive an interruption."""
-        yield self.sign * self.problem.test_costs(solution, size, rng)
+    def test(self, solution: Any, size: int, rng: Rng) -> Iterator[list[Any]]:
+        """Answers on scenarios that no search sees, in portions that survive an interruption."""
+        yield (self.sign * self.problem.test_costs(solution, size, rng)).tolist()

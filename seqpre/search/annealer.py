@@ -6,10 +6,10 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['AUDITS', 'KEPT', 'FIRST_COURSE', 'OPENING', 'LONGEST_OPENING', 'LATE_FINISH', 'FIRST_HORIZON', 'Annealing',
-           'Annealer']
+__all__ = ['AUDITS', 'CONTRAST_STEPS', 'OPENING', 'LONGEST_OPENING', 'FIRST_HORIZON', 'Annealing', 'Annealer']
 
-# %% ../../nbs/search/annealer.ipynb #6e433a5f
+# %% ../../nbs/search/annealer.ipynb #5523d968
+import functools
 import math
 from typing import Any
 
@@ -26,10 +26,21 @@ from seqpre.search.annealing import (
     paper_cooling,
     temperature,
 )
+from seqpre.search.constraints import (
+    CONSTRAINED_FINISH,
+    LADDER_REACH,
+    STAGES,
+    AnchoredFinish,
+    line_through,
+    settle_limits,
+    steer,
+)
 from seqpre.search.finish import (
     FEW_NEIGHBOURS,
     FIELD,
-    SHORTEST_COURSE,
+    FIRST_COURSE,
+    KEPT,
+    LATE_FINISH,
     Finish,
     choose,
     count_neighbours,
@@ -38,13 +49,11 @@ from seqpre.search.finish import (
     why_over,
 )
 from .protocol import DEFAULT_BUDGET, UNLIMITED, Bench, Options, Search, Start, stream
-from .race import Track, new_course, race
+from .race import SHORTEST_COURSE, Track, new_course, race
 
 # %% ../../nbs/search/annealer.ipynb #3ab1dee9
-AUDITS, KEPT = 8, 3
-FIRST_COURSE = 1 / 16  # of the finish, where a polish follows
+AUDITS, CONTRAST_STEPS = 8, 12
 OPENING, LONGEST_OPENING = 0.005, 1000  # of the budget: the course on which rules of thumb are raced
-LATE_FINISH = 0.04  # of what was spent, for a finish after the time limit
 FIRST_HORIZON = 1000  # evaluations, until the pace of a run without a budget is known
 
 
@@ -63,6 +72,7 @@ class Annealing(Search):
     def __init__(self, kind: Sampler, bench: Bench, options: Options, start: Start) -> None:
         super().__init__(bench, options, start._replace(is_users=start.is_warm) if kind.from_paper else start)
         self.kind, self.neighbours = kind, math.inf
+        self.stages = STAGES if bench.constraints else 0 if kind.from_paper else AUDITS
         if not kind.from_paper:
             self.neighbours = count_neighbours(bench, start.solution, stream(options.seed, "finish"))
         budget = max(self._before_finish(options.limit), kind.least_budget(options))
@@ -80,11 +90,13 @@ class Annealing(Search):
         self.memory |= {
             "phase": "opening" if start.rivals and not kind.from_paper else "annealing",
             "total": options.limit,
-            "audits": 1,
+            "audits": int(not bench.constraints),
             "kept": [],
         }
 
     def _before_finish(self, total: int) -> int:
+        if self.bench.constraints:
+            return total - int(CONSTRAINED_FINISH * total)
         has_finish = self.start.is_users or not self.kind.from_paper
         return total - reserve(total, self.start.is_users, self.neighbours) * has_finish
 
@@ -111,32 +123,38 @@ def _open(search: Annealing) -> None:
         track = Track(bench, ledger, objective if has_tail else Mean(), int(ledger.budget))
         course = new_course(search.rng.permutation(bench.size), np.zeros(0, np.int64), size)
         search.model = bench.model(
-            race(track, search.start.solution, search.start.rivals, course, 3 * size).solution
+            race(
+                track, search.start.solution, search.start.rivals, course, max(size // 4, SHORTEST_COURSE)
+            ).solution
         )
     search.memory["phase"] = "annealing"
 
 # %% ../../nbs/search/annealer.ipynb #b0343b94
 def _audit(search: Annealing) -> None:
-    ledger, memory, incumbent = search.ledger, search.memory, search.bench.incumbent(search.model)
+    bench, ledger, memory = search.bench, search.ledger, search.memory
+    incumbent = bench.incumbent(search.model)
 
-    def measure(scenarios: Ints) -> Floats:
-        return np.asarray(
-            search.bench.measure([incumbent], scenarios[: ledger.budget - ledger.spent], ledger)[0]
-        )
+    def measure(solution: Any, scenarios: Ints) -> Floats:
+        return np.asarray(bench.measure([solution], scenarios[: ledger.budget - ledger.spent], ledger)[0])
 
-    if search.kind.audit and search.loop.progress.begun:
-        memory["rare"] = search.kind.audit(
-            search.sampler, measure, min(memory["total"], 2 * ledger.horizon), search.rng
-        ).tolist()
-    memory["kept"] = [incumbent, *memory["kept"]][:KEPT]
-    memory["audits"] = int(AUDITS * elapsed(ledger) / ledger.horizon) + 1
+    if bench.constraints:  # new prices outdate what the sampler knows
+        search.model, search.loop.progress.begun = bench.model(steer(search, incumbent)), False
+    elif search.kind.audit and search.loop.progress.begun:
+        budget = min(memory["total"], 2 * ledger.horizon)
+        contrast, away = None, incumbent
+        for _ in range(CONTRAST_STEPS if search.neighbours <= FEW_NEIGHBOURS else 0):
+            contrast = functools.partial(measure, away := bench.neighbours(away, 1, search.rng)[0])
+        own = functools.partial(measure, incumbent)
+        memory["rare"] = search.kind.audit(search.sampler, own, budget, search.rng, contrast).tolist()
+    memory["kept"] = [incumbent, *memory["kept"]][: KEPT * search.stages // AUDITS]
+    memory["audits"] = int(search.stages * elapsed(ledger) / ledger.horizon) + 1
 
 
 def _anneal(search: Annealing, pause: int) -> bool:
     """Go on to `pause`. False if annealing is over."""
     ledger, memory = search.ledger, search.memory
-    is_audited = not search.kind.from_paper and memory["total"] < UNLIMITED and memory["audits"] < AUDITS
-    due = math.ceil(memory["audits"] * ledger.horizon / AUDITS) if is_audited else UNLIMITED
+    is_audited = memory["audits"] < search.stages and (memory["total"] < UNLIMITED or not memory["audits"])
+    due = math.ceil(memory["audits"] * ledger.horizon / search.stages) if is_audited else UNLIMITED
     search.bench.call(
         anneal, search.model, search.sampler, search.loop, min(pause, due, int(ledger.budget)), search.rng
     )
@@ -145,6 +163,21 @@ def _anneal(search: Annealing, pause: int) -> bool:
     if elapsed(ledger) >= due:
         _audit(search)
     return True
+
+
+def _ladder(search: Annealing) -> tuple[list[Any], bool, list[Any]]:
+    """What the finish under constraints chooses from, whether that is in order, and what to fall back on."""
+    memory, space = search.memory, search.bench.space
+    answer, safe = memory.get("inside", memory["solution"]), memory.get("safe", search.start.solution)
+    if space and "safe" in memory:
+        probes, count = np.array(memory["probes"]), len(space.axes)
+        steps = np.clip(
+            probes[:, 1 : count + 1] - space.point(answer)[:count], -LADDER_REACH / 2, LADDER_REACH / 2
+        )
+        safer = (probes[:, 0].mean() - probes[:, 0]) @ steps
+        if safer.any() and (line := line_through(space, answer, safer, 0)):
+            return line, True, [safe]
+    return [memory["solution"], *memory["kept"], safe], False, []
 
 # %% ../../nbs/search/annealer.ipynb #c4f6ddc1
 _BEFORE_THE_FINISH = ("opening", "annealing", "choosing")
@@ -166,9 +199,8 @@ class Annealer(Annealing):
             self._choose(memory["total"])
         elif memory["phase"] == "polishing":
             drawn = self.bench.neighbours(memory["solution"], 4 * FIELD, self.rng)
-            memory["phase"] = (
-                "polishing" if drawn and polish(Finish(self, memory["total"]), drawn) else "over"
-            )
+            finish = (AnchoredFinish if self.bench.constraints else Finish)(self, memory["total"])
+            memory["phase"] = "polishing" if drawn and polish(finish, drawn) else "over"
         return why_over(self, memory["total"]) if memory["phase"] == "over" else None
 
     def _choose(self, total: int) -> None:
@@ -178,6 +210,11 @@ class Annealer(Annealing):
             "over" if self.kind.from_paper else "polishing",
             self.options.limit,
         )
+        if self.bench.constraints:
+            memory["phase"] = (
+                "polishing" if settle_limits(AnchoredFinish(self, total), *_ladder(self)) else "over"
+            )
+            return
         kept = [
             *memory["kept"],
             *[start.solution] * (start.is_good and not start.is_users and not self.kind.from_paper),

@@ -6,11 +6,12 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['CHOICE', 'MOST_FOR_CHOICE', 'DUEL', 'DUEL_SHARE', 'EVIDENCE', 'POLISH', 'POLISH_LONG', 'POLISH_EXTRA',
-           'FEW_NEIGHBOURS', 'BUDGET_PER_NEIGHBOUR', 'MOST_SPARE', 'UNSEEN', 'SHORTEST_COURSE', 'FIELD',
-           'count_neighbours', 'duel_size', 'reserve', 'Finish', 'duel', 'choose', 'polish', 'why_over']
+__all__ = ['CHOICE', 'MOST_FOR_CHOICE', 'DUEL', 'DUEL_SHARE', 'EVIDENCE', 'LENIENT', 'POLISH', 'POLISH_LONG', 'POLISH_EXTRA',
+           'FEW_NEIGHBOURS', 'BUDGET_PER_NEIGHBOUR', 'KEPT', 'FIRST_COURSE', 'LATE_FINISH', 'MOST_SPARE', 'ROUT',
+           'UNSEEN', 'FIELD', 'count_neighbours', 'duel_size', 'reserve', 'Finish', 'duel', 'choose', 'polish',
+           'why_over']
 
-# %% ../../nbs/search/finish.ipynb #58845388
+# %% ../../nbs/search/finish.ipynb #c39eb94c
 import dataclasses
 import math
 from collections import Counter
@@ -20,17 +21,19 @@ from typing import Any
 import numpy as np
 
 from ..core.compiling import Ints, Rng
+from ..core.summary import half_width
 from ..method.objectives import parse_objective
-from ..method.protocol import elapsed
 from ..method.strata import extremes
 from .protocol import Bench, Search, stream
-from .race import FIRST_ROUND, Course, Track, Winner, new_course, race
+from .race import FIRST_ROUND, SHORTEST_COURSE, Course, Track, Winner, new_course, race
 
 # %% ../../nbs/search/finish.ipynb #a50ced0c
 CHOICE, MOST_FOR_CHOICE = 0.02, 4000
-DUEL, DUEL_SHARE, EVIDENCE = 250, 0.1, 0.95
+DUEL, DUEL_SHARE, EVIDENCE, LENIENT = 250, 0.1, 0.95, 0.7
 POLISH, POLISH_LONG, POLISH_EXTRA = 0.6, 0.25, 2000
 FEW_NEIGHBOURS, BUDGET_PER_NEIGHBOUR = 100, 40
+KEPT, FIRST_COURSE = 3, 1 / 16  # earlier solutions in the choice; its course, as a share of a long finish
+LATE_FINISH = 0.04  # of what was spent, for a finish after the time limit
 
 
 def count_neighbours(bench: Bench, solution: Any, rng: Rng) -> float:
@@ -67,13 +70,16 @@ MOST_SPARE = 4  # times the pool
 class Finish:
     """The races at the end of a search. It writes the holder and its cost to the search's `memory`."""
 
-    def __init__(self, search: Search, limit: int) -> None:
+    def __init__(self, search: Search, limit: int, is_lenient: bool = False) -> None:
         self.search, self.memory, self.bench = search, search.memory, search.bench
         self.track = Track(search.bench, search.ledger, parse_objective(search.options.objective), limit)
         self.track.surprises = search.memory.setdefault("surprises", [])
         self.order = stream(search.options.seed, "finish").permutation(search.bench.size)
         self.rare = np.array(search.memory.get("rare", [])[: self.left // 4], np.int64)
-        self.duel_cost = 2 * (duel_size(limit) + len(self.rare)) if search.start.is_users else 0
+        self.duel_size, self.evidence = (
+            (duel_size(limit) // 2, LENIENT) if is_lenient else (duel_size(limit), EVIDENCE)
+        )
+        self.duel_cost = 2 * (self.duel_size + len(self.rare)) if search.start.is_users else 0
 
     @property
     def left(self) -> int:
@@ -106,31 +112,37 @@ class Finish:
     def crown(self, winner: Winner | None) -> None:
         """Make `winner` the answer, and note its extreme costs for the summary."""
         if winner:
-            far = winner.costs[extremes(winner.costs)]
+            costs = winner.costs[:, 0] if winner.costs.ndim > 1 else winner.costs
+            far = costs[extremes(costs)]
             self.memory |= {"solution": winner.solution, "cost": winner.value, "extremes": far[:50].tolist()}
 
 # %% ../../nbs/search/finish.ipynb #01c371cd
-UNSEEN = 1.5  # events that a sample may well have missed
+ROUT = 5  # standard errors
+UNSEEN = 2.5  # events that a sample may well have missed
 
 
 def duel(finish: Finish, challenger: Any) -> Winner | None:
     """The challenger if it is clearly better than the start, else the start. None without the budget."""
-    from scipy.special import stdtrit
-
-    start, size = finish.search.start.solution, duel_size(finish.track.limit)
+    start, size = finish.search.start.solution, finish.duel_size
     size, verdict = min(size, finish.left // 2 - len(finish.rare)), None
+    if finish.evidence == LENIENT and size >= 4 * SHORTEST_COURSE:  # a rout needs no more than a glance
+        glance = race(
+            finish.track, start, [challenger], new_course(finish.order[::-1], finish.rare, size // 4), size
+        )
+        if -glance.gap > ROUT * glance.error and not finish.track.surprises:
+            return glance
+        size = min(size, finish.left // 2 - len(finish.rare) + size // 4)
     while size >= 2:
         course = new_course(finish.order[::-1], finish.rare, size)
         if not finish.track.affords([start, challenger], course.scenarios):
             break
         verdict, sampled = (
-            race(finish.track, start, [challenger], course),
+            race(finish.track, start, [challenger], course, size / 2),
             len(course.scenarios) - course.fixed,
         )
         unseen = UNSEEN * max(finish.track.surprises, default=0) / sampled
-        if verdict.gap == 0 or -verdict.gap > math.hypot(verdict.error, unseen) * stdtrit(
-            max(sampled - 1, 1), EVIDENCE
-        ):
+        margin = math.hypot(half_width(verdict.error, max(sampled, 2), 2 * finish.evidence - 1), unseen)
+        if verdict.gap == 0 or -verdict.gap > margin:
             break
         verdict, size = verdict.holder(start), 2 * size * (sampled == size)
     return verdict
@@ -151,11 +163,11 @@ def choose(finish: Finish, kept: Sequence[Any], share: float) -> None:
         finish.crown(duel(finish, memory["solution"]))
 
 # %% ../../nbs/search/finish.ipynb #6c02aa0e
-SHORTEST_COURSE, FIELD = 8, 16
+FIELD = 16
 
 
-def polish(finish: Finish, drawn: Sequence[Any]) -> bool:
-    """One race of the holder against some of the neighbours `drawn`. False if there is no more to do."""
+def polish(finish: Finish, drawn: Sequence[Any], clear: float = 0) -> bool:
+    """Race the holder against some neighbours, which must win by `clear` errors. False if nothing is left."""
     memory, holder = finish.memory, finish.memory["solution"]
     course = finish.course()
     tried, named = memory.setdefault("tried", []), {finish.name(s): s for s in drawn}
@@ -167,8 +179,14 @@ def polish(finish: Finish, drawn: Sequence[Any]) -> bool:
         return False
     track = dataclasses.replace(finish.track, limit=finish.track.limit - keep)
     winner: Winner | None = race(
-        track, holder, [named[name] for name in names[:FIELD]], course, memory["course"]
+        track,
+        holder,
+        [named[name] for name in names[:FIELD]],
+        course,
+        max(FIRST_ROUND * memory["course"], SHORTEST_COURSE),
     )
+    if winner and -winner.gap < clear * winner.error:
+        winner = winner.holder(holder)
     if winner and winner.gap and finish.is_start(holder):
         winner = duel(finish, winner.solution)
     finish.crown(winner)
@@ -185,6 +203,6 @@ def polish(finish: Finish, drawn: Sequence[Any]) -> bool:
 # %% ../../nbs/search/finish.ipynb #bb2048fe
 def why_over(search: Search, total: int) -> str:
     """What ended a search that planned on `total` evaluations."""
-    if elapsed(search.ledger) > search.ledger.spent or search.ledger.spent < 0.75 * total:
+    if search.ledger.spent < 0.75 * total:
         return "nothing left to try"
     return "budget" if total == search.options.limit else "time limit"

@@ -23,7 +23,7 @@ from ..core.compiling import Floats, Ints, Rng, flatten, restore
 from ..method.protocol import Ledger, Sampler
 
 # %% ../../nbs/search/protocol.ipynb #cecfaf56
-_STREAMS = ("pool", "start", "search", "review", "test", "score", "finish", "spare")
+_STREAMS = ("pool", "start", "search", "review", "test", "score", "finish", "spare", "witness")
 
 
 def stream(seed: int, purpose: str) -> Rng:
@@ -68,9 +68,16 @@ class Bench(Protocol):
     size: int  # of the pool
     machine_code: bool
     is_endless: bool  # whether `widen` can go on and on
+    space: Any  # the problem's variables, if it has any
+    constraints: Sequence[Any]
+    prices: list[float]  # of the cost and of each constraint's excess, in the costs that annealing sees
+    fences: list[float]  # a candidate whose first n excesses add up to more than this times √n is refused
 
     def measure(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
         """Costs by solution and scenario of the pool, charged to `ledger`."""
+
+    def outcomes(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
+        """Like `measure`, with a third axis: the plain cost, and then the excess over each constraint."""
 
     def price(self, solutions: Sequence[Any], scenarios: Ints) -> int:
         """The most that `measure` would charge."""
@@ -153,3 +160,4 @@ class Method(NamedTuple):
     new: Callable[[Bench, Options, Start], Search]
     sampler: Sampler | None = None  # if it takes its pool and its options from one
     suits: Callable[[Any], bool] = lambda problem: False  # whether it is that problem's default
+    needs: str = ""  # what a problem must have, if it can't search those that it does not suit

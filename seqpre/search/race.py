@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['GOLDEN', 'FIRST_ROUND', 'Course', 'new_course', 'gap', 'Winner', 'Track', 'race']
+__all__ = ['GOLDEN', 'SHORTEST_COURSE', 'FIRST_ROUND', 'Course', 'new_course', 'gap', 'Winner', 'Track', 'race']
 
 # %% ../../nbs/search/race.ipynb #19f4e085
 import math
@@ -90,8 +90,24 @@ class Track:
         """Their costs, by solution and scenario."""
         return self.bench.measure(solutions, scenarios, self.ledger)
 
+    def arrange(self, course: Course, held: Floats) -> tuple[Course, Floats]:
+        """The course and the holder's costs, in the order for the challengers."""
+        return _arrange(course, held)
+
+    def gap(self, costs: Floats, held: Floats, course: Course) -> tuple[float, float]:
+        """A challenger's gap and its error. A surprise among the differences is noted."""
+        with np.errstate(invalid="ignore"):
+            differences = costs - held[: len(costs)]
+        self.surprises += np.abs(differences[extremes(differences)[:1]]).tolist()
+        return gap(self.objective, costs, held, course)
+
+    def value(self, costs: Floats, course: Course) -> float:
+        """The objective on the whole course."""
+        return band(self.objective, costs, course.weights)[0] if np.isfinite(costs).all() else math.inf
+
 # %% ../../nbs/search/race.ipynb #3535ce4f
 GOLDEN = (5**0.5 - 1) / 2  # its multiples fill an interval evenly, however few are taken
+SHORTEST_COURSE = 8
 FIRST_ROUND = 1 / 12  # of the course: four doublings thin out sixteen challengers
 
 
@@ -105,22 +121,16 @@ def _arrange(course: Course, costs: Floats) -> tuple[Course, Floats]:
     return Course(course.scenarios[order], course.weights[order], course.fixed + len(found)), costs[order]
 
 
-def _judged(track: Track, rival: Winner, more: Floats, held: Floats, course: Course) -> Winner:
-    costs = np.concatenate([rival.costs, more])
-    with np.errstate(invalid="ignore"):
-        differences = costs - held[: len(costs)]
-    track.surprises += np.abs(differences[extremes(differences)[:1]]).tolist()
-    return Winner(rival.solution, math.nan, costs, *gap(track.objective, costs, held, course))
-
-
-def race(track: Track, holder: Any, challengers: Sequence[Any], course: Course, care: int = 0) -> Winner:
+def race(track: Track, holder: Any, challengers: Sequence[Any], course: Course, first: float = 0) -> Winner:
     """The best of the solutions. The holder's run must be affordable; challengers leave if theirs is not.
 
-    With `care`, the first round is as long as it would be on a course of that length.
+    `first` is the length of the first round, if it should not be the usual share of the course.
     """
-    course, held = _arrange(course, track.run([holder], course.scenarios)[0])
-    length, done = len(course.scenarios), 0
-    size = max(math.ceil(FIRST_ROUND * max(length, care)), 8, round(4 / (1 - track.objective.level)))
+    course, held = track.arrange(course, track.run([holder], course.scenarios)[0])
+    length, done, level = len(course.scenarios), 0, track.objective.level
+    size = max(
+        math.ceil(first or max(FIRST_ROUND * length, SHORTEST_COURSE)), round(4 / (1 - level)) * bool(level)
+    )
     rivals = [Winner(solution, math.nan, held[:0]) for solution in challengers]
     while rivals and done < length:
         stop = min(course.fixed + size, length)
@@ -131,11 +141,11 @@ def race(track: Track, holder: Any, challengers: Sequence[Any], course: Course, 
         while rivals and not track.affords([rival.solution for rival in rivals], stage, reserve):
             rivals.pop()
         new = track.run([rival.solution for rival in rivals], stage)
-        rivals = [_judged(track, rival, more, held, course) for rival, more in zip(rivals, new)]
+        rivals = [
+            rival._replace(costs=np.concatenate([rival.costs, more])) for rival, more in zip(rivals, new)
+        ]
+        rivals = [Winner(*rival[:3], *track.gap(rival.costs, held, course)) for rival in rivals]
         rivals = sorted((r for r in rivals if r.gap < r.error), key=lambda r: r.gap)[: (len(rivals) + 1) // 2]
         done, size = stop, 2 * size
     best = rivals[0] if rivals and rivals[0].gap < 0 else Winner(holder, math.nan, held)
-    is_feasible = np.isfinite(best.costs).all()
-    return best._replace(
-        value=band(track.objective, best.costs, course.weights)[0] if is_feasible else math.inf
-    )
+    return best._replace(value=track.value(best.costs, course))

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['SEARCHES', 'find_method', 'default_method', 'method_name']
 
-# %% ../../nbs/search/searches.ipynb #143c78c9
+# %% ../../nbs/search/searches.ipynb #86b996da
 import functools
 import re
 from typing import Any
@@ -17,9 +17,10 @@ from ..core.errors import InputError, one_of, whole
 from ..method.samplers import DEFAULT_SAMPLER, SAMPLERS, find_sampler
 from .annealer import Annealer
 from .protocol import MAX_SCENARIOS, Method
+from .strategy import EVOLUTION
 
 # %% ../../nbs/search/searches.ipynb #407b0e64
-SEARCHES: dict[str, Method] = {}
+SEARCHES = {"evolution": EVOLUTION}
 
 
 def find_method(name: str) -> Method:

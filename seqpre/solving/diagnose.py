@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['SUITS_SEQPRE', 'SUITS_PAIRING', 'TOO_SMALL', 'rank_one_share', 'paired_share', 'Diagnosis', 'diagnose']
 
-# %% ../../nbs/solving/diagnose.ipynb #f1ba0e88
+# %% ../../nbs/solving/diagnose.ipynb #724a843a
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,12 +19,14 @@ import numpy as np
 from ..core.compiling import Floats, Rng
 from ..core.errors import InputError, whole
 from ..core.style import PALETTE, axes, method_label, method_style
-from ..core.summary import Summary, half_width, with_error
+from ..core.summary import Summary, figure, half_width, with_error
 from ..method.protocol import propose, settle
-from ..method.samplers import COMPARED, DEFAULT_SAMPLER, find_sampler
+from ..method.samplers import COMPARED, DEFAULT_SAMPLER
 from ..method.strata import extremes
 from ..problems.protocol import BaseProblem, check_problem
 from ..search.protocol import stream
+from ..search.searches import default_method
+from .settings import Settings
 from .solve import solve
 
 if TYPE_CHECKING:
@@ -133,7 +135,8 @@ class Diagnosis(Summary):
         """The lines of the summary."""
         trials = {
             method_label(t.Index): f"{t.per_decision:.1f} evaluations per decision; "
-            f"train {t.train:,.6g}, test {t.test:,.6g}, gap {with_error(t.gap, t.stderr)}"
+            f"train {figure(t.train, t.stderr)}, test {figure(t.test, t.stderr)}, gap "
+            f"{with_error(t.gap, t.stderr)}"
             for t in self.trials.itertuples()
         }
         shares = {"Rank-1 share": f"{self.rank_one_share:.1%}", "Paired share": f"{self.paired_share:.1%}"}
@@ -225,11 +228,12 @@ def _trials(problem: BaseProblem, budget: int, seed: int) -> tuple[pd.DataFrame,
     """A short run of each method, the best one's answer, and the evaluations spent."""
     import pandas as pd
 
-    share, rows, runs, spent = budget // len(COMPARED), {}, [], 0
+    methods = dict.fromkeys([*COMPARED, default_method(problem)])
+    share, rows, runs, spent = budget // len(methods), {}, [], 0
     test_size = int(min(share // 5, problem.test_limit))
     small = min(share // 6, 100)  # a pool on which train can be computed, and not just estimated
-    for method in COMPARED:
-        options: dict[str, Any] = {} if find_sampler(method).fixed else {"pool": small}
+    for method in methods:
+        options: dict[str, Any] = {} if Settings(method).is_fixed else {"pool": small}
         runs.append(
             run := solve(problem, method, share - test_size - small, seed, test_size=test_size, **options)
         )

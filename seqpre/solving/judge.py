@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Judge']
 
-# %% ../../nbs/solving/judge.ipynb #b5f7b299
+# %% ../../nbs/solving/judge.ipynb #98d64204
 import functools
 import math
 import pickle
@@ -17,8 +17,9 @@ from typing import Any, cast
 import numpy as np
 
 from ..core.compiling import Floats, Ints, for_python
-from ..core.errors import check_options, real
+from ..core.errors import InputError, check_options, real
 from ..method.protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, estimate, evaluate_batch
+from ..method.samplers import DEFAULT_SAMPLER
 from ..problems.own.copies import private_copy
 from ..problems.own.simulator import PythonModel
 from ..problems.protocol import BaseProblem
@@ -64,7 +65,11 @@ class Judge:
         **options: Any,
     ) -> None:
         options = check_options(options, ["objective", "pool", "rate", "step", "estimator"])
-        problem, settings = prepare(problem, method=method, budget=budget, seed=seed, **options)
+        problem, settings = prepare(
+            problem, method=method or DEFAULT_SAMPLER, budget=budget, seed=seed, **options
+        )
+        if problem.constraints or not settings.rules.new(2, settings, 0):
+            raise InputError("a Judge needs a sampler, such as paired, and a problem without constraints.")
         pool, sign = draw_pool(problem, settings), -1.0 if problem.maximize else 1.0
         function, scenarios = functools.partial(_by_index, problem, pool), range(problem.count(pool))
         if problem.is_costly:

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Result']
 
-# %% ../../nbs/solving/result.ipynb #93e727cf
+# %% ../../nbs/solving/result.ipynb #e8ba9907
 import dataclasses
 import json
 import math
@@ -20,13 +20,24 @@ import numpy as np
 from ..core.errors import InputError, real
 from ..core.storage import check_header, decode, encode, header
 from ..core.style import axes, literal, method_label, method_style
-from ..core.summary import Summary, half_width, with_error
+from ..core.summary import Summary, figure, half_width, with_error
 from ..files.text import PathLike, read_bytes, replacing
 from ..search.protocol import HISTORY_COLUMNS
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+# %% ../../nbs/solving/result.ipynb #72b4f21e
+def _outcome_line(result: Result, name: str) -> str:
+    seen = (result.outcomes or {})[name]
+    line = "{} (95% interval {} to {})".format(
+        *(figure(seen[key], seen["stderr"]) for key in ("mean", "low", "high"))
+    )
+    for verdict in (verdict for verdict in result.constraints if verdict["outcome"] == name):
+        line += f"; {verdict['rule']}: {'met' if verdict['met'] else 'not met'}"
+        line += "" if verdict["clear"] else ", but the interval reaches across the limit"
+    return line
 
 # %% ../../nbs/solving/result.ipynb #18e498a3
 @dataclass(repr=False, eq=False)
@@ -50,6 +61,14 @@ class Result(Summary):
         `interrupted` or `error`.
     notes
         Reasons for caution, such as a test that is too small for the rare events that the search met.
+    outcomes
+        For each other outcome that the simulator returns: its `mean` and `stderr` on the test, and the `low`
+        and `high` end of its 95% interval.
+    constraints
+        For each constraint: its `outcome` and `rule`, whether it is `met` on the test, and whether that is
+        `clear`.
+    failures
+        How many calls of the simulator failed.
     problem, method, seed, settings
         What was run.
     optimum
@@ -74,6 +93,15 @@ class Result(Summary):
     settings: dict[str, Any]
     _history: list[list[float]] = field(default_factory=list)
     notes: tuple[str, ...] = ()
+    outcomes: dict[str, dict[str, float]] | None = None
+    constraints: tuple[dict[str, Any], ...] = ()
+    failures: int = 0
+    _costs: tuple[float, ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        """False if the solution cost infinity in the test, or breaks a constraint."""
+        return not math.isinf(self.test) and not any(verdict["broken"] for verdict in self.constraints)
 
     @property
     def history(self) -> pd.DataFrame:
@@ -103,8 +131,9 @@ class Result(Summary):
             "Method": f"{self.method}, seed {self.seed}"
             + ", the paper's setup" * (self.settings["setup"] == "paper"),
             "Test": test if self.test_size else "none was made",
+            **{f"Mean {name}": _outcome_line(self, name) for name in self.outcomes or ()},
             **({"Caution": " ".join(self.notes)} if self.notes else {}),
-            "Train": f"{self.train:,.6g}" + " (a rough estimate)" * self.train_is_rough,
+            "Train": figure(self.train, self.stderr) + " (a rough estimate)" * self.train_is_rough,
             "Search": f"{effort} in {self.seconds:.2f} s; stopped: {self.stopped}",
             "Solution": shown if len(shown) <= 300 else shown[:300].rpartition(" ")[0] + " …",
         }

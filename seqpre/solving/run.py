@@ -40,19 +40,20 @@ class Run:
         self, problem: BaseProblem, settings: Settings, initial: Any, executor: Any, machine_code: bool
     ) -> None:
         self.problem, self.settings, is_warm = problem, settings, initial is not None
+        rng = stream(settings.seed, "start")
         self.first = (
-            initial
-            if is_warm
-            else problem.start(stream(settings.seed, "start"), **paper_flag(settings.start))
+            problem.admit(initial, rng) if is_warm else problem.start(rng, **paper_flag(settings.start))
         )
         self.bench = problem.bench(
             draw_pool(problem, settings), machine_code, executor, **paper_flag(settings.moves)
         )
         is_good = is_warm or not (problem.is_costly or settings.start == "paper")
         rivals = problem.other_starts() if is_good and not is_warm else []
-        start = Start(self.first, is_warm, is_good, is_warm or problem.is_costly, rivals)
+        start = Start(self.first, is_warm, is_good, is_warm or problem.has_users_start, rivals)
         self.search = find_method(settings.method).new(self.bench, settings, start)
         self.seconds, self.next_check, self.confirmed = 0.0, 0, math.nan
+        self.stopped: str | None = None  # once the search can't go on
+        self.notes: list[str] = []
 
     @property
     def spent(self) -> int:
@@ -79,7 +80,7 @@ class Run:
 
     def warm_up(self) -> None:
         """Compile now, so that compiling is not taken for searching."""
-        if self.bench.machine_code and not self.spent:
+        if self.bench.machine_code and not self.spent and not self.stopped:
             self.search.advance(0)
         if not self.problem.is_costly:
             self.bench.costs(self.first, self.bench.fresh(1, stream(0, "review")))
@@ -102,7 +103,12 @@ class Run:
     def on_target(self) -> bool:
         """Whether the incumbent has reached the target. A rough estimate is confirmed first."""
         target, ledger = self.settings.target, self.search.ledger
-        if target is None or self.spent < self.next_check or not self.cost <= self.bench.sign * target:
+        if (
+            target is None
+            or self.bench.constraints
+            or self.spent < self.next_check
+            or not self.cost <= self.bench.sign * target
+        ):
             return False
         if not self.search.is_rough:
             return True
@@ -123,5 +129,26 @@ class Run:
 
     def review(self) -> None:
         """Let the search settle on its answer, after the time limit."""
-        with self._clock():
+        with self._clock(), self.patience():
             self.search.finish()
+
+    def state(self) -> dict[str, Any]:
+        """A copy of all that changes. The run must be between two steps."""
+        own = {name: getattr(self, name) for name in ("seconds", "next_check", "confirmed", "stopped")}
+        return self.search.state() | own | {"bench": self.bench.state()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go back to what `state` gave, in this release or an earlier one."""
+        self.bench.restore(state.get("bench", {}))
+        self.search.restore(state)
+        self.seconds, self.next_check = state["seconds"], state["next_check"]
+        self.confirmed, self.stopped = state.get("confirmed", math.nan), state.get("stopped")
+
+    @contextlib.contextmanager
+    def patience(self) -> Iterator[None]:
+        """After a time limit, don't wait long for an executor's call that is stuck."""
+        caller, limit = self.bench.caller, self.settings.time_limit
+        if caller and limit:
+            caller.longest_wait = max(1.0, 20 * self.settings.batch * self.seconds / max(self.spent, 1))
+        with contextlib.suppress(OutOfTime):
+            yield

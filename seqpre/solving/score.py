@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['FEW_SCENARIOS', 'FEW_CARRIERS', 'measure', 'doubts', 'Score', 'score']
 
-# %% ../../nbs/solving/score.ipynb #e3b8a6cc
+# %% ../../nbs/solving/score.ipynb #f6792ed0
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -18,7 +18,7 @@ import numpy as np
 from ..core.compiling import Floats
 from ..core.errors import InputError, real, whole
 from ..core.style import PALETTE, axes
-from ..core.summary import Summary, half_width, with_error
+from ..core.summary import Summary, figure, half_width, with_error
 from ..method.objectives import Mean, summarise
 from ..method.strata import carriers
 from ..problems.plans import as_solution
@@ -52,7 +52,7 @@ def doubts(costs: Floats, met: Floats | None = None, sign: float = 1.0) -> list[
     if len(beyond):
         farthest = sign * beyond[np.abs(beyond - np.median(costs)).argmax()]
         return [
-            f"The search met rare outcomes, such as {farthest:,.6g}, that this test did not, "
+            f"The search met rare outcomes, such as {figure(farthest)}, that this test did not, "
             f"{advice} Raise test_size."
         ]
     if (few := carriers(costs)) < min(FEW_CARRIERS, len(costs) / 6):
@@ -87,11 +87,10 @@ class Score(Summary):
         """The lines of the summary."""
         return {
             "Mean": f"{with_error(self.mean, self.stderr)} ({len(self.costs):,} scenarios)",
-            "95% interval": "{:,.5g} to {:,.5g}".format(*self.interval())
-            if self.mean < 1e5
-            else "{:,.0f} to {:,.0f}".format(*self.interval()),
+            "95% interval": " to ".join(figure(end, self.stderr) for end in self.interval()),
             "Quantiles": "; ".join(
-                f"{level:.0%}: {self.quantile(level):,.6g}" for level in (0.05, 0.5, 0.9, 0.95)
+                f"{level:.0%}: {figure(self.quantile(level), self.stderr)}"
+                for level in (0.05, 0.5, 0.9, 0.95)
             ),
         } | dict(zip(["Caution"], doubts(self.costs)))
 

@@ -94,6 +94,10 @@ class Settings(Options):
         """A fresh sampler over a pool of this size."""
         return self.rules.new(pool, self, good_start)
 
+    def as_dict(self) -> dict[str, Any]:
+        """The settings as results and stored files have them."""
+        return dataclasses.asdict(self)
+
 # %% ../../nbs/solving/settings.ipynb #169d6596
 def prepare(problem: BaseProblem, **options: Any) -> tuple[BaseProblem, Settings]:
     """The problem and settings of a run, checked against each other."""
@@ -102,6 +106,8 @@ def prepare(problem: BaseProblem, **options: Any) -> tuple[BaseProblem, Settings
     if options.get("method") is None:
         options["method"] = default_method(problem)
     settings = Settings(**options)
+    if (method := find_method(settings.method)).needs and not method.suits(problem):
+        raise InputError(f"{settings.method} needs a problem with {method.needs}.")
     if isinstance(problem, PaperSetup):
         return problem.for_paper() if settings.setup == "paper" else problem, settings
     if "paper" in (settings.setup, settings.start, settings.moves, settings.cooling):
@@ -109,6 +115,8 @@ def prepare(problem: BaseProblem, **options: Any) -> tuple[BaseProblem, Settings
             "the paper's setup exists only for projects, surgery and routing. Its methods work on any "
             "problem without it."
         )
+    if settings.target is not None and problem.constraints:
+        raise InputError("a target can't be combined with constraints, which are settled only at the end.")
     if (settings.test_size or 0) > problem.test_limit:
         held = f"only {problem.test_limit:,} scenarios are held out"
         raise InputError(f"test_size is {settings.test_size:,}, but {held}; raise holdout.")

@@ -8,29 +8,22 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../../nbs/solving/solve.ipynb #f077bef2
-import dataclasses
+# %% ../../nbs/solving/solve.ipynb #1ed9ec0a
 import math
-import time
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from ..core.errors import InputError, SimulationError
+from ..core.errors import InputError, SimulationError, whole
 from ..core.progress import Bar
 from ..files.text import PathLike
-from ..method.objectives import parse_objective
 from ..method.protocol import elapsed
-from ..method.strata import extremes
 from ..problems.plans import as_solution
 from ..problems.protocol import BaseProblem
-from ..search.protocol import stream
 from .checkpoint import Checkpoint
 from .result import Result
 from .run import Run, Status
-from .score import doubts, measure
 from .settings import prepare
+from .testing import conclude, run_test
 
 # %% ../../nbs/solving/solve.ipynb #331326c2
 def _called_off(run: Run, callback: Callable[[Status], Any]) -> bool:
@@ -46,72 +39,46 @@ def _search(
     """Run to the end, and say which end it was."""
     settings, watched = run.settings, callback is not None or run.settings.target is not None
     size = 1000 if run.bench.machine_code and (watched or not run.problem.is_costly) else 1
-    length = min(0.1, (settings.time_limit or math.inf) / 100)
-    while True:
+    length, stopped = min(0.1, (settings.time_limit or math.inf) / 100), run.stopped
+    while not stopped:
         clock, seconds = elapsed(run.search.ledger), run.seconds
-        stopped = run.advance(size)
-        bar.show(
-            max(run.spent / settings.limit, run.seconds / (settings.time_limit or math.inf)),
-            f"{run.spent:,} evaluations",
-        )
-        stopped = stopped or (
-            "target" if run.on_target() else "callback" if callback and _called_off(run, callback) else None
-        )
-        # Time may run out in the middle of a decision, and a resumed run should find its target again.
-        if checkpoint and stopped not in ("time limit", "target"):
+        run.stopped = stopped = run.advance(size) or ("target" if run.on_target() else None)
+        share = max(run.spent / settings.limit, run.seconds / (settings.time_limit or math.inf))
+        bar.show(share, f"{run.spent:,} evaluations")
+        if stopped == "time limit":
+            run.review()
+        stopped = stopped or ("callback" if callback and _called_off(run, callback) else None)
+        if checkpoint:
             checkpoint.save(force=stopped is not None)
-        if stopped:
-            return stopped
         if not watched:
-            size = max(
-                1,
-                min(
-                    10 * size,
-                    int((elapsed(run.search.ledger) - clock) * length / max(run.seconds - seconds, 1e-9)),
-                ),
-            )
+            pace = (elapsed(run.search.ledger) - clock) / max(run.seconds - seconds, 1e-9)
+            size = max(1, min(10 * size, int(pace * length)))
+    return stopped
 
-# %% ../../nbs/solving/solve.ipynb #41791e0c
-def _test(run: Run, costs: list[float], stopped: str) -> None:
-    """Append the test's costs to `costs`, so that they survive an interruption."""
-    size, deadline = run.settings.test_size, time.monotonic() + (2 if stopped == "interrupted" else math.inf)
-    spent = run.settings.budget if stopped == "nothing left to try" else None
-    if size is None:
-        size = min(max((spent or run.spent) // 10, 10), 1000) if run.problem.is_costly else 1000
-    for portion in run.bench.test(run.solution, size, stream(run.settings.seed, "test")):
-        costs += portion.tolist()
-        if time.monotonic() > deadline:
-            break
-
-
-def _result(run: Run, costs: list[float], stopped: str) -> Result:
-    problem, settings, search, solution = run.problem, run.settings, run.search, run.solution
-    objective, sign = parse_objective(settings.objective), run.bench.sign
-    test, stderr = measure(objective, np.array(costs))
-    known = run.bench.known_costs(solution)
-    train = run.cost if problem.is_costly else measure(objective, known)[0]
-    met = np.append(known[extremes(known)], search.memory.get("extremes", []))
-    history = np.array(search.history(), float) * [1, 1, 1, 1, sign]
-    return Result(
-        problem=problem.name,
-        method=settings.method,
-        seed=settings.seed,
-        solution=solution,
-        test=sign * test,
-        stderr=stderr,
-        test_size=len(costs),
-        train=sign * train,
-        train_is_rough=problem.is_costly and search.is_rough,
-        evaluations=run.spent,
-        decisions=int(history[-1, 1]),
-        seconds=run.seconds,
-        stopped=stopped,
-        maximize=problem.maximize,
-        optimum=problem.optimum,
-        settings=dataclasses.asdict(settings),
-        _history=history[np.append(np.diff(history[:, 0]) > 0, True)].tolist(),
-        notes=tuple(doubts(np.array(costs), met, sign)),
-    )
+# %% ../../nbs/solving/solve.ipynb #2bab8256
+def _conduct(
+    run: Run, callback: Callable[[Status], Any] | None, checkpoint: Checkpoint | None, bar: Bar
+) -> Result:
+    answers: list[Any] = []
+    try:
+        try:
+            run.warm_up()
+            with bar:
+                stopped = _search(run, callback, checkpoint, bar)
+        except KeyboardInterrupt:
+            stopped = "interrupted"
+        if not run.stopped and run.bench.caller:  # this test is not part of the run that will be resumed
+            run.bench.caller.journal = None
+        run_test(run, answers, stopped)
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+    except SimulationError as error:
+        error.result = conclude(run, [], "error")
+        raise
+    finally:
+        if checkpoint:
+            checkpoint.write()
+    return conclude(run, answers, stopped)
 
 # %% ../../nbs/solving/solve.ipynb #b8da82ea
 def solve(
@@ -132,6 +99,7 @@ def solve(
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
     compiled: bool | None = None,
+    retries: int = 0,
     **options: Any,
 ) -> Result:
     """Search for the solution with the best expected cost, and test it. Ctrl-C returns the result so far.
@@ -141,7 +109,8 @@ def solve(
     problem
         From `load`, `read` or `Problem`.
     method
-        `paired` (the default), or the paper's `det`, `des10`, `des100` (any `desN`), `seqdif` or `seqpre`.
+        `paired`, `evolution`, or the paper's `det`, `des10`, `des100` (any `desN`), `seqdif` or `seqpre`. The
+        default is `evolution` for a problem with variables, and else `paired`.
     budget
         The most evaluations that the search may spend: 25,000 if there is no `time_limit` either.
     seed
@@ -165,12 +134,15 @@ def solve(
     executor, batch
         A `concurrent.futures` executor or Dask client, and how many scenarios it gets at a time (by default
         4). Use a multiple of your workers. The result depends on `batch`, but not on the executor.
+        `evolution` has no use for `batch`: it sends a whole generation at once.
     checkpoint
         A file in which the run keeps its state, and from which the same call resumes.
     progress
         Whether to show a bar. By default one appears on long runs in a terminal or notebook.
     compiled
         False runs the search as plain Python, with the same result. True insists on machine code.
+    retries
+        How often a call of your simulator that fails is made again, before the run stops with an error.
     **options
         For experiments: `pool` (its size); `start`, `moves` and `cooling` (`paper` or `default`, or for
         cooling the first and last temperature); and SeqPre's `rate`, `step` and `estimator` (`update` or
@@ -203,23 +175,9 @@ def solve(
         raise InputError(f"callback must be a function, not {type(callback).__name__}.")
     initial = None if initial is None else as_solution(problem, initial)
     run = Run(problem, settings, initial, executor, can_compile and compiled is not False)
+    if (retries := whole("retries", retries)) and run.bench.caller:
+        run.bench.caller.retries = retries
     if keeper := None if checkpoint is None else Checkpoint(checkpoint, run):
         keeper.resume()
 
-    costs: list[float] = []
-    try:
-        try:
-            run.warm_up()
-            with Bar(problem.name, progress) as bar:
-                stopped = _search(run, callback, keeper, bar)
-            if stopped == "time limit":
-                run.review()
-        except KeyboardInterrupt:
-            stopped = "interrupted"
-        _test(run, costs, stopped)
-    except KeyboardInterrupt:
-        stopped = "interrupted"
-    except SimulationError as error:
-        error.result = _result(run, [], "error")
-        raise
-    return _result(run, costs, stopped)
+    return _conduct(run, callback, keeper, Bar(problem.name, progress))

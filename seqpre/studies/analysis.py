@@ -37,23 +37,55 @@ def paired_p_value(first: pd.Series, second: pd.Series) -> float:
     error = differences.sem()
     return float(2 * stdtr(len(differences) - 1, -abs(differences.mean()) / error)) if error > 0 else 0.0
 
+# %% ../../nbs/studies/analysis.ipynb #ca42466a
+def _by_row(runs: pd.DataFrame) -> pd.Series | None:
+    """The mean cost on each held-out row, if the runs share some."""
+    import pandas as pd
+
+    rows = [costs for costs in runs.get("test_rows", ()) if isinstance(costs, dict)]
+    return pd.DataFrame(rows).mean() if rows else None
+
+
+def _error(tests: pd.Series, rows: pd.Series | None, fallback: float) -> tuple[float, int]:
+    """The standard error of the mean of some tests, and how many values it rests on."""
+    if rows is None:
+        return float(tests.sem()), len(tests)
+    between = tests.sem() if len(tests) > 1 else 0.0
+    shared, count = (rows.sem(), len(rows)) if len(rows) else (fallback, max(len(tests), 2))
+    return math.hypot(between, shared), count if shared > between else min(count, len(tests))
+
+# %% ../../nbs/studies/analysis.ipynb #f5b320d5
+def _is_ahead(first: pd.DataFrame, second: pd.DataFrame) -> bool:
+    """Whether a paired t-test at 0.05 tells two methods apart."""
+    tests, rows = (
+        [runs.set_index(["instance", "seed"]).test for runs in (first, second)],
+        [_by_row(first), _by_row(second)],
+    )
+    if rows[0] is None or rows[1] is None:
+        return paired_p_value(*tests) < 0.05
+    differences, unpaired = (
+        (tests[0] - tests[1]).dropna(),
+        math.hypot(first.stderr.mean(), second.stderr.mean()),
+    )
+    return bool(
+        abs(differences.mean()) > half_width(*_error(differences, (rows[0] - rows[1]).dropna(), unpaired))
+    )
+
 
 def _column(runs: pd.DataFrame) -> pd.DataFrame:
     """The cells of one problem and budget."""
     by_method = runs.groupby("method", sort=False)
     cells = by_method.agg(
-        runs=("test", "size"),
-        test=("test", "mean"),
-        stderr=("test", "sem"),
-        train=("train", "mean"),
-        seconds=("seconds", "mean"),
+        runs=("test", "size"), test=("test", "mean"), train=("train", "mean"), seconds=("seconds", "mean")
     )
+    errors = [_error(own.test, _by_row(own), own.stderr.mean()) for _, own in by_method]
+    cells.insert(2, "stderr", [error for error, _ in errors])
     ranking = cells.test.dropna().sort_values(ascending=not runs.maximize.iloc[0], kind="stable").index
-    pairs = runs.pivot(index=["instance", "seed"], columns="method", values="test")
-    p_value = paired_p_value(pairs[ranking[0]], pairs[ranking[1]]) if len(ranking) > 1 else math.nan
     cells["best"] = cells.test == (cells.test[ranking[0]] if len(ranking) else math.nan)
-    cells["significant"] = cells.best & (p_value < 0.05)
-    return cells
+    cells["significant"] = cells.best & (
+        len(ranking) > 1 and _is_ahead(*map(by_method.get_group, ranking[:2]))
+    )
+    return cells.assign(half=[half_width(*error) for error in errors])
 
 # %% ../../nbs/studies/analysis.ipynb #3ba4accd
 def _short(budget: int) -> str:
@@ -84,7 +116,7 @@ class Analysis:
     Attributes
     ----------
     cells
-        A row per problem, budget and method: `test`, its `stderr` over the runs, `train`, `seconds`, `best`,
+        A row per problem, budget and method: `test`, its `stderr`, `train`, `seconds`, `best`,
         `significant`.
     runs
         The runs, on the same scale.
@@ -104,6 +136,7 @@ class Analysis:
             budget=runs.budget.astype(float).fillna(0).astype(int),
         )
         runs = runs.assign(optimum=runs.get("optimum", math.nan), maximize=runs.get("maximize", False))
+        runs = runs.assign(stderr=runs.get("stderr", math.nan))
         self._relative = runs.optimum.notna().groupby(runs.problem).all()
         for column in ("test", "train"):
             runs[column] = runs[column].where(
@@ -111,9 +144,10 @@ class Analysis:
             )
         self.runs = runs
         columns = runs.groupby(["problem", "budget"], sort=False)[
-            ["instance", "method", "seed", "test", "train", "seconds", "maximize"]
+            list(runs.columns.drop(["problem", "budget"]))
         ]
         self.cells = columns.apply(_column).reset_index()
+        self._half = self.cells.pop("half")  # of each 95% band
 
     def _rows(
         self, escape: Callable[[str], str], bold: str, star: str, plus_minus: str
@@ -214,7 +248,7 @@ class Analysis:
         problem, ax = names[0] if problem is None else one_of("problem", problem, names), axes(ax)
         cells = self.cells[self.cells.problem == problem].sort_values("budget", kind="stable")
         for method, own in cells.groupby("method", sort=False):
-            style, half = method_style(method), half_width(own.stderr, own.runs)
+            style, half = method_style(method), self._half[own.index]
             ax.plot(own.budget, own.test, markersize=4, **style)
             ax.fill_between(
                 own.budget, own.test - half, own.test + half, color=style["color"], alpha=0.18, linewidth=0

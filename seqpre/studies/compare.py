@@ -6,22 +6,19 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Task', 'plan', 'execute', 'compare', 'read_runs']
+__all__ = ['KEY_VERSION', 'plan', 'execute', 'compare', 'read_runs']
 
-# %% ../../nbs/studies/compare.ipynb #9531f353
+# %% ../../nbs/studies/compare.ipynb #706b6091
 import contextlib
-import dataclasses
-import functools
 import itertools
 import os
-import uuid
-from collections.abc import Generator, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import __version__
-from ..core.errors import InputError, whole
+from ..core.errors import InputError, SimulationError, whole
 from ..core.progress import Bar
 from ..core.storage import digest, encode
 from ..files.text import PathLike
@@ -29,26 +26,16 @@ from ..method.samplers import COMPARED
 from ..problems.datasets import open_problem
 from ..problems.own.fingerprints import essence
 from ..problems.plans import as_solution
-from ..problems.protocol import check_problem
+from ..problems.protocol import BaseProblem, check_problem
 from ..search.protocol import DEFAULT_BUDGET
-from ..solving.settings import prepare
-from ..solving.solve import solve
+from ..solving.settings import Settings, prepare
 from .store import Store, read_store
+from .workers import FIGURES, Task, perform, witness
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/studies/compare.ipynb #6f0948b3
-class Task(NamedTuple):
-    """One run of a study."""
-
-    key: str
-    name: str
-    label: str  # of the method
-    problem: Any
-    options: dict[str, Any]
-
-
+# %% ../../nbs/studies/compare.ipynb #47c24cd2
 def _several(name: str, values: Any) -> list[Any]:
     listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     if not listed:
@@ -73,6 +60,14 @@ def _named_problems(problems: Any) -> dict[str, Any]:
         named[name] = problem
     return named
 
+# %% ../../nbs/studies/compare.ipynb #547a65aa
+KEY_VERSION = "0.1.0"  # of the keys, so that the stores of that release are still found
+
+
+def _key(name: str, problem: BaseProblem, fingerprint: str, settings: Settings, initial: Any) -> str:
+    own = [name] if problem.is_costly else []
+    return digest(KEY_VERSION, fingerprint, settings.as_dict(), essence(initial), *own)
+
 
 def plan(problems: Any, methods: Any, budgets: Any, seeds: Any, **options: Any) -> list[Task]:
     """The runs of a study, each once."""
@@ -82,95 +77,75 @@ def plan(problems: Any, methods: Any, budgets: Any, seeds: Any, **options: Any) 
         else [(None, {"method": m}) for m in _several("methods", methods)]
     )
     seeds = range(whole("seeds", seeds, 1)) if np.isscalar(seeds) else _several("seeds", seeds)
-    tasks: dict[tuple[str, str, str], Task] = {}
+    tasks: dict[str, Task] = {}
     for name, given in _named_problems(problems).items():
         fingerprints: dict[str, str] = {}
         for seed, (label, variant), budget in itertools.product(
             seeds, variants, _several("budgets", budgets)
         ):
             if not isinstance(variant, Mapping):
-                raise InputError(
-                    f"the method {label!r} needs a dict of options, such as "
-                    f"{{'method': 'seqpre', 'rate': 0.5}}."
-                )
+                raise InputError(f"the method {label!r} needs a dict of options, such as {{'pool': 500}}.")
             wanted = options | dict(variant) | {"budget": budget, "seed": seed}
             problem, settings = prepare(
-                given, **{key: value for key, value in wanted.items() if key != "initial"}
+                given, **{k: v for k, v in wanted.items() if k not in ("initial", "retries")}
             )
             if wanted.get("initial") is not None:
                 wanted["initial"] = as_solution(problem, wanted["initial"])
             if settings.setup not in fingerprints:
                 fingerprints[settings.setup] = problem.fingerprint()
-            key = digest(
-                __version__,
-                fingerprints[settings.setup],
-                dataclasses.asdict(settings),
-                essence(wanted.get("initial")),
+            key, entry = (
+                _key(name, problem, fingerprints[settings.setup], settings, wanted.get("initial")),
+                (name, str(label or settings.method)),
             )
-            label = str(label or settings.method)
-            tasks[name, label, key] = Task(key, name, label, problem, wanted)
+            key = digest(key, entry) if key in tasks and tasks[key][1:3] != entry else key
+            tasks[key] = Task(key, *entry, problem, wanted)
     return list(tasks.values())
 
-# %% ../../nbs/studies/compare.ipynb #fdf5b566
-_FIGURES = (
-    "test",
-    "stderr",
-    "train",
-    "evaluations",
-    "decisions",
-    "seconds",
-    "optimum",
-    "maximize",
-    "solution",
-)
-
-
-def _perform(task: Task) -> dict[str, Any]:
-    result = solve(task.problem, progress=False, **task.options)
-    if result.stopped == "interrupted":  # half a run must not pass for a whole one
-        raise KeyboardInterrupt
-    run = {"key": task.key, "problem": task.name, "method": task.label, "settings": result.settings}
-    return run | {name: getattr(result, name) for name in _FIGURES}
-
-
-def _on_this_machine(tasks: list[Task], workers: int | None) -> Generator[dict[str, Any], None, None]:
-    import joblib
-
-    count = min(workers or joblib.cpu_count(), len(tasks))
-    parallel = joblib.Parallel(
-        count, return_as="generator_unordered", batch_size=1, pre_dispatch="8*n_jobs", max_nbytes=None
-    )
-    yield from parallel(joblib.delayed(_perform)(task) for task in tasks)
-
-
-def _on_a_cluster(tasks: list[Task], client: Any) -> Generator[dict[str, Any], None, None]:
+# %% ../../nbs/studies/compare.ipynb #e64673bd
+def _doubt(task: Task, run: dict[str, Any]) -> str | None:
+    """Why a stored run can't be reused, if it can't."""
+    if not task.problem.is_costly:
+        return None
+    is_plain, then = run.get("witness", (False, []))
     try:
-        import distributed
-    except ImportError:
-        raise InputError('a cluster needs Dask: pip install "dask[distributed]".') from None
-    with contextlib.ExitStack() as stack:
-        if not isinstance(client, distributed.Client):
-            try:
-                client = stack.enter_context(distributed.Client(client, timeout=10, set_as_default=False))
-            except (OSError, ValueError, TypeError) as error:
-                raise InputError(f"no Dask scheduler answers at {client} ({error}).") from None
-        # A partial is opaque to Dask, which would otherwise search the task for keys of its own.
-        futures = [
-            client.submit(functools.partial(_perform, task), key=f"seqpre-{uuid.uuid4().hex}")
-            for task in tasks
-        ]
-        stack.callback(client.cancel, futures)
-        for future in distributed.as_completed(futures, loop=client.loop):
-            yield future.result()
+        now = witness(task.problem, run["solution"] if is_plain else None, run["settings"]["seed"])
+    except (SimulationError, InputError):
+        now = []
+    is_same = len(now) == len(then) > 0 and np.allclose(now, then, rtol=1e-11, atol=0)
+    return None if is_same else "its simulator no longer gives the stored costs, or has randomness of its own"
 
 
+def _missing(tasks: list[Task], stored: dict[str, dict[str, Any]]) -> list[Task]:
+    """The tasks to run, with a warning for each problem whose stored runs are not used."""
+    entries = {(run["problem"], run["method"], repr(run["settings"])) for run in stored.values()}
+    missing, reasons = [], {}
+    for task in tasks:
+        if task.key not in stored:
+            missing.append(task)
+            options = {
+                name: value for name, value in task.options.items() if name not in ("initial", "retries")
+            }
+            if (
+                entries
+                and (task.name, task.label, repr(prepare(task.problem, **options)[1].as_dict())) in entries
+            ):
+                reasons[task.name] = "its code, data or start is not what it was, or can't be shown to be"
+        elif reason := _doubt(task, stored[task.key]):
+            missing.append(task)
+            reasons[task.name] = reason
+    for name, reason in reasons.items():
+        warnings.warn(f"The stored runs of {name} are made again: {reason}.", stacklevel=4)
+    return missing
+
+# %% ../../nbs/studies/compare.ipynb #fdf5b566
 def _frame(runs: Iterable[dict[str, Any]]) -> pd.DataFrame:
     import pandas as pd
 
-    rows = ({**run["settings"], **run} for run in runs)
-    return pd.DataFrame(rows, columns=["problem", "method", "budget", "seed", "setup", *_FIGURES]).astype(
-        {"optimum": float}
-    )
+    rows = [{**run["settings"], **run} for run in runs]
+    extra = [name for name in ("feasible", "test_rows") if any(name in row for row in rows)]
+    return pd.DataFrame(
+        rows, columns=["problem", "method", "budget", "seed", "setup", *FIGURES, *extra]
+    ).astype({"optimum": float})
 
 
 def execute(
@@ -178,11 +153,11 @@ def execute(
 ) -> pd.DataFrame:
     """Run the tasks that are not in the store, and return a row for every task."""
     workers, kept = None if workers is None else whole("workers", workers, 1), Store(store)
-    if missing := list({task.key: task for task in tasks if task.key not in kept.runs}.values()):
+    if missing := _missing(tasks, kept.runs):
         kept.check_writable()
         for problem in {id(task.problem): task.problem for task in missing if store is not None}.values():
             encode(getattr(problem, "initial", None))  # a solution that can't be stored should fail now
-        runs = _on_this_machine(missing, workers) if client is None else _on_a_cluster(missing, client)
+        runs = perform(missing, store is not None, workers, client)
         work = {task.key: task.options["budget"] or 1 for task in missing}
         total, done = sum(work.values()), 0
         with Bar("Study", progress) as bar, contextlib.closing(runs):
@@ -231,7 +206,8 @@ def compare(
     Returns
     -------
     DataFrame
-        A row per run, with its settings, figures and solution.
+        A row per run, with its settings, figures and solution. Constraints add the column `feasible`, and
+        recorded scenarios `test_rows`, the cost on each.
     """
     return execute(plan(problems, methods, budgets, seeds, **options), store, workers, client, progress)
 

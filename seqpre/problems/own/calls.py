@@ -6,10 +6,11 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['WATCH_FIRST', 'WATCH_EVERY', 'Trial', 'OutOfTime', 'failure', 'checked', 'Caller']
+__all__ = ['WATCH_FIRST', 'WATCH_EVERY', 'Trial', 'OutOfTime', 'Pending', 'failure', 'checked', 'snapshot', 'hand_over', 'Caller']
 
-# %% ../../../nbs/problems/own/calls.ipynb #46cee005
+# %% ../../../nbs/problems/own/calls.ipynb #cf43f636
 import concurrent.futures
+import contextlib
 import itertools
 import math
 import pickle
@@ -19,7 +20,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...core.errors import SimulationError, listing
+from ...core.errors import InputError, SimulationError, listing
 from .copies import Opaque, plain_copy
 
 # %% ../../../nbs/problems/own/calls.ipynb #d4108f16
@@ -33,6 +34,10 @@ class Trial(NamedTuple):
 
 class OutOfTime(Exception):
     """The time limit passed in the middle of a decision."""
+
+
+class Pending(Exception):
+    """The search needs answers that only the user can give. Its argument is the trials."""
 
 
 def failure(what: str, solution: Any, scenario: Any = None) -> SimulationError:
@@ -85,14 +90,17 @@ def checked(answer: Any, sign: float, outcomes: Sequence[str] = ()) -> float | d
 WATCH_FIRST, WATCH_EVERY = 10, 50
 
 
-def _snapshot(thing: Any) -> bytes | None:
+def snapshot(thing: Any) -> bytes | None:
+    """The thing's pickle, if it has one."""
     try:
         return pickle.dumps(thing)
     except Exception:  # what can't be pickled can't be watched
         return None
 
 
-def _hand_over(trial: Trial, is_watched: bool) -> tuple[list[Any], dict[str, tuple[Any, bytes | None]]]:
+def hand_over(
+    trial: Trial, is_watched: bool = False
+) -> tuple[list[Any], dict[str, tuple[Any, bytes | None]]]:
     """The arguments for a call, and those of them that are originals, as they are now."""
     arguments, originals = [], {}
     for role, thing in (("solution", trial.solution), ("scenario", trial.scenario)):
@@ -101,7 +109,7 @@ def _hand_over(trial: Trial, is_watched: bool) -> tuple[list[Any], dict[str, tup
         except (Opaque, RecursionError):
             arguments.append(thing)
             if is_watched:
-                originals[role] = thing, _snapshot(thing)
+                originals[role] = thing, snapshot(thing)
     return arguments, originals
 
 # %% ../../../nbs/problems/own/calls.ipynb #da626351
@@ -115,9 +123,11 @@ class Caller:
     outcomes: Sequence[str] = ()  # that every answer must have
     retries: int = 0
     deadline: float = math.inf
+    longest_wait: float = math.inf  # for one call on an executor
     calls: int = 0
     failures: int = 0
     journal: Any = None
+    asks: bool = False  # the user makes the calls
 
     def run(self, trials: Sequence[Trial]) -> list[Any]:
         """The checked answers to `trials`."""
@@ -125,6 +135,12 @@ class Caller:
         self.calls += len(trials)
         answers = journal.recall(first, trials) if journal else [None] * len(trials)
         missing = [place for place, answer in enumerate(answers) if answer is None]
+        if self.function is None and not self.asks:
+            raise InputError(
+                "this problem has no evaluate; give it one, or make the calls yourself with an Optimizer."
+            )
+        if missing and self.asks:
+            raise Pending([trials[place]._replace(number=first + place) for place in missing])
         started = {place: _start(self, trials[place], first + place) for place in missing if self.executor}
         try:
             for place in missing:
@@ -133,25 +149,35 @@ class Caller:
                     journal.note(first + place, trials[place], answers[place])
         except BaseException:
             self.calls -= answers.count(None)
-            for future, *_ in started.values():
-                future.cancel()
+            _salvage(
+                self,
+                {first + p: (trials[p], future) for p, (future, *_) in started.items() if answers[p] is None},
+            )
             raise
         return answers
 
 # %% ../../../nbs/problems/own/calls.ipynb #30a8d6ce
 def _start(caller: Caller, trial: Trial, number: int) -> tuple[Any, ...]:
-    arguments, originals = _hand_over(trial, number < WATCH_FIRST or number % WATCH_EVERY == 0)
+    arguments, originals = hand_over(trial, number < WATCH_FIRST or number % WATCH_EVERY == 0)
     try:
         return caller.executor and caller.executor.submit(caller.function, *arguments), arguments, originals
     except Exception as error:
         raise failure(f"the executor raised {error!r}", trial.solution, trial.scenario) from error
 
 
+def _salvage(caller: Caller, open_calls: dict[int, tuple[Trial, Any]]) -> None:
+    """Cancel the calls of a batch that has failed, and take down those that have ended well."""
+    for number, (trial, future) in open_calls.items():
+        if not future.cancel() and future.done() and caller.journal:
+            with contextlib.suppress(Exception):
+                caller.journal.note(number, trial, checked(future.result(), caller.sign, caller.outcomes))
+
+
 def _answer(caller: Caller, trial: Trial, number: int, started: tuple[Any, ...] | None) -> Any:
     for attempt in itertools.count():
         future, arguments, originals = started if started and not attempt else _start(caller, trial, number)
-        if caller.deadline < math.inf:
-            left = caller.deadline - time.perf_counter()
+        if min(caller.deadline, caller.longest_wait) < math.inf:
+            left = min(caller.deadline - time.perf_counter(), caller.longest_wait)
             if not concurrent.futures.wait([future], max(left, 0)).done if future else left < 0:
                 raise OutOfTime
         what = "raised {!r}"
@@ -165,7 +191,7 @@ def _answer(caller: Caller, trial: Trial, number: int, started: tuple[Any, ...] 
             if attempt >= caller.retries:
                 what = "failed ({})" if isinstance(error, SimulationError) else what
                 raise failure(f"evaluate {what.format(error)}", trial.solution, trial.scenario) from error
-    for role in (role for role, (thing, before) in originals.items() if _snapshot(thing) != before):
+    for role in (role for role, (thing, before) in originals.items() if snapshot(thing) != before):
         raise failure(
             f"evaluate changed its {role}, where it should work on a copy,", trial.solution, trial.scenario
         )

@@ -6,102 +6,123 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['essence']
+__all__ = ['is_installed', 'fingerprint', 'essence']
 
-# %% ../../../nbs/problems/own/fingerprints.ipynb #20ec560e
+# %% ../../../nbs/problems/own/fingerprints.ipynb #68fa3307
 import functools
 import hashlib
-import re
 import sys
 import types
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
-# %% ../../../nbs/problems/own/fingerprints.ipynb #5365487f
-def _is_installed(thing: Any) -> bool:
-    """Whether a function or class comes with Python or a package, and not from the user."""
-    module = str(getattr(thing, "__module__", ""))
+# %% ../../../nbs/problems/own/fingerprints.ipynb #5dfb9503
+def is_installed(module: Any) -> bool:
+    """Whether the module of this name comes with Python or a package, and not from the user."""
     file = str(getattr(sys.modules.get(module), "__file__", ""))
     return module != "__main__" and (
-        module.split(".")[0] in {*sys.stdlib_module_names, "seqpre"} or "-packages" in file
+        str(module).split(".")[0] in {*sys.stdlib_module_names, "seqpre"} or "-packages" in file
     )
 
 
 def _names(code: types.CodeType) -> list[str]:
-    nested = (
+    inner = (
         name
         for constant in code.co_consts
         if isinstance(constant, types.CodeType)
         for name in _names(constant)
     )
-    return sorted({*code.co_names, *nested})
+    return sorted({*code.co_names, *inner})
 
 
 def _function_parts(function: types.FunctionType) -> list[Any]:
     names = _names(function.__code__)
     used = {name: function.__globals__[name] for name in names if name in function.__globals__}
-    own_modules = [
-        m
-        for m in used.values()
-        if isinstance(m, types.ModuleType) and not _is_installed(types.SimpleNamespace(__module__=m.__name__))
+    modules = [m for m in used.values() if isinstance(m, types.ModuleType) and not is_installed(m.__name__)]
+    members = [{name: vars(module)[name] for name in names if name in vars(module)} for module in modules]
+    return [
+        function.__code__,
+        function.__defaults__,
+        function.__kwdefaults__,
+        function.__closure__,
+        used,
+        members,
     ]
-    members = [{name: vars(module)[name] for name in names if name in vars(module)} for module in own_modules]
-    closed = [cell.cell_contents for cell in function.__closure__ or ()]
-    return [function.__code__, function.__defaults__, function.__kwdefaults__, closed, used, members]
 
-
-def _parts(thing: Any) -> Any:
-    """What `thing` is made of, or a text if that says all."""
-    if isinstance(thing, types.CodeType):
-        return [thing.co_code.hex(), thing.co_names, thing.co_consts]
-    if isinstance(thing, types.ModuleType) or (
-        isinstance(thing, type | types.FunctionType) and _is_installed(thing)
+# %% ../../../nbs/problems/own/fingerprints.ipynb #ab842d84
+def _parts(thing: Any) -> list[Any] | None:
+    """What stands for something that a pickle would only name, or refuse. None for all else."""
+    if isinstance(thing, types.FunctionType) and (
+        not is_installed(thing.__module__) or "<" in thing.__qualname__
     ):
-        return str(thing.__name__)
-    if isinstance(thing, types.FunctionType):
         return _function_parts(thing)
-    if isinstance(thing, type):
+    if isinstance(thing, type) and not is_installed(thing.__module__):
+        members = {n: v for n, v in vars(thing).items() if callable(v) or not n.startswith(("__", "_abc_"))}
+        return [thing.__name__, thing.__bases__, members]
+    if isinstance(thing, types.CodeType):
         return [
-            thing.__bases__,
-            {
-                name: v
-                for name, v in vars(thing).items()
-                if isinstance(v, types.FunctionType) or name[0] != "_"
-            },
+            thing.co_code,
+            thing.co_names,
+            [sorted(map(repr, c)) if isinstance(c, frozenset) else c for c in thing.co_consts],
         ]
-    if isinstance(thing, functools.partial | types.MethodType):
-        return (
-            [thing.func, thing.args, thing.keywords]
-            if isinstance(thing, functools.partial)
-            else [thing.__func__, thing.__self__]
-        )
-    if isinstance(thing, np.ndarray):
-        return (
-            [thing.tolist()]
-            if thing.dtype == object
-            else f"{thing.shape}{hashlib.sha256(thing.tobytes()).hexdigest()}"
-        )
-    if isinstance(thing, list | tuple | dict):
-        return list(thing.items() if isinstance(thing, dict) else thing)
-    if hasattr(thing, "to_numpy"):
-        return [list(getattr(thing, "columns", [])), thing.to_numpy()]
-    if hasattr(thing, "dist") and hasattr(thing, "kwds"):  # a SciPy distribution
-        return [thing.dist.name, thing.args, thing.kwds]
-    if hasattr(thing, "__wrapped__"):  # a Numba or cached function
-        return [thing.__wrapped__]
-    if hasattr(thing, "__dict__") and (
-        not _is_installed(type(thing)) or type(thing).__module__ in ("types", "argparse", "seqpre.moves")
-    ):
-        return [type(thing), vars(thing)]
-    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(thing))
+    # SciPy keeps NumPy's generator.
+    if isinstance(thing, types.ModuleType) or thing is np.random.mtrand._rand:
+        return [getattr(thing, "__name__", "")]
+    if isinstance(thing, types.MethodType):
+        return [thing.__func__, thing.__self__]
+    wrappers = (types.CellType, property, functools.cached_property, staticmethod, classmethod)
+    if isinstance(thing, wrappers) or (callable(thing) and "__wrapped__" in getattr(thing, "__dict__", ())):
+        return [getattr(thing, name, None) for name in ("cell_contents", "fget", "func", "__wrapped__")]
+    return None
 
+# %% ../../../nbs/problems/own/fingerprints.ipynb #72e74f52
+def fingerprint(thing: Any) -> str:
+    """A digest of `thing` and all that it refers to, the same in every process."""
+    from joblib.hashing import NumpyHasher
 
+    class Hasher(NumpyHasher):  # type: ignore[misc]
+        def save(self, thing: Any) -> None:
+            try:
+                if id(thing) in self.memo or (parts := _parts(thing)) is None:
+                    super().save(thing)
+                else:
+                    self.save_reduce(list, (), state=parts, obj=thing)
+            except RecursionError:
+                raise
+            except Exception:
+                super().save(type(thing).__qualname__)
+
+    with ThreadPoolExecutor(1) as fresh_stack:  # so that the limit on depth does not depend on the caller
+        try:
+            return str(fresh_stack.submit(Hasher("sha1").hash, thing).result())
+        except RecursionError:
+            return "too deep"
+
+# %% ../../../nbs/problems/own/fingerprints.ipynb #f58b63e6
 def essence(thing: Any, within: tuple[int, ...] = ()) -> Any:
     """`thing` as nested lists of text that are the same in every process."""
     if id(thing) in within:
         return "itself"
     if isinstance(thing, set | frozenset):
         return sorted(repr(essence(member, within)) for member in thing)
-    parts = _parts(thing)
-    return parts if isinstance(parts, str) else [essence(part, (*within, id(thing))) for part in parts]
+    if isinstance(thing, np.ndarray) and thing.dtype != object:
+        return f"{thing.shape}{hashlib.sha256(thing.tobytes()).hexdigest()}"
+    if isinstance(thing, list | tuple | dict | np.ndarray):
+        parts = (
+            [thing.tolist()]
+            if isinstance(thing, np.ndarray)
+            else thing.items()
+            if isinstance(thing, dict)
+            else thing
+        )
+    elif hasattr(thing, "to_numpy"):
+        parts = [list(getattr(thing, "columns", [])), thing.to_numpy()]
+    else:
+        return (
+            f"object {fingerprint(thing)}"
+            if hasattr(thing, "__dict__") or " at 0x" in repr(thing)
+            else repr(thing)
+        )
+    return [essence(part, (*within, id(thing))) for part in parts]

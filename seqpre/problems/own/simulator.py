@@ -8,9 +8,10 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['PythonModel', 'cost_of', 'JittedModel', 'explain', 'Simulator']
 
-# %% ../../../nbs/problems/own/simulator.ipynb #53ad71fc
+# %% ../../../nbs/problems/own/simulator.ipynb #07314204
 import dataclasses
 import math
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -50,11 +51,23 @@ class PythonModel:
     bench: Any = None  # during a search
     keys: list[Any] = field(default_factory=lambda: [(None, None)] * 2)  # of the solutions last evaluated
     recalled: int = 0
+    excesses: list[list[float]] = field(default_factory=list)  # of the candidate so far
 
 
 def cost_of(answer: Any) -> float:
     """The cost in a checked answer."""
     return float(answer["cost"] if type(answer) is dict else answer)
+
+
+def _priced(model: PythonModel, who: int, answer: Any) -> float:
+    """The cost under constraints: with their prices, or infinite for a candidate that is far outside."""
+    bench, values = model.bench, model.bench.excesses(answer)
+    if who == CANDIDATE and bench.fences:
+        model.excesses.append(values[1:])
+        root = math.sqrt(len(model.excesses))
+        if any(sum(seen) > fence * root for seen, fence in zip(zip(*model.excesses), bench.fences)):
+            return math.inf
+    return math.inf if answer == math.inf else float(sum(map(operator.mul, bench.prices, values)))
 
 # %% ../../../nbs/problems/own/simulator.ipynb #522facf0
 @implements(evaluate_batch, PythonModel)
@@ -69,7 +82,7 @@ def _evaluate_batch(model: PythonModel, who: int, order: Ints, first: int, last:
         answers, paid = fetch(bench.memory, bench.caller, [model.keys[who]], chosen)
         model.recalled = len(answers) - paid
     for index, answer in zip(chosen, answers):
-        costs[index] = cost_of(answer)
+        costs[index] = _priced(model, who, answer) if bench and bench.constraints else cost_of(answer)
 
 
 @implements(recalled, PythonModel)
@@ -87,6 +100,7 @@ def _propose(model: PythonModel, rng: Rng) -> bool:
     if candidate is None:
         raise failure("neighbor must return the new solution, but returned None", incumbent)
     model.solutions[CANDIDATE], model.keys[CANDIDATE] = candidate, (None, None)
+    model.excesses = []
     return True
 
 
@@ -158,7 +172,9 @@ class Simulator(Workbench):
             kind = type(executor).__name__
             raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {kind}.")
         executor = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
-        self.caller, self.memory = Caller(problem.evaluate, self.sign, executor), Memory(pool)
+        self.space, self.constraints = problem.space, problem.constraints
+        named = [constraint.outcome for constraint in self.constraints]
+        self.caller, self.memory = Caller(problem.evaluate, self.sign, executor, named), Memory(pool)
         self._spare_rng: Rng | None = None
         self.is_endless = problem.is_endless
         self.remembers = not problem.compiled  # compiled functions are quicker than looking them up
@@ -169,18 +185,30 @@ class Simulator(Workbench):
     def answers(self, solution: Any, scenarios: Sequence[Any]) -> list[Any]:
         """What the simulator says of `solution` on scenarios from outside the pool."""
         self.caller.deadline = self.deadline
-        return self.caller.run([Trial(solution, scenario) for scenario in scenarios])
+        return list(self.caller.run([Trial(solution, scenario) for scenario in scenarios]))
 
     def costs(self, solution: Any, scenarios: Any) -> Floats:
         """The cost of `solution` on each scenario."""
         return np.array([cost_of(answer) for answer in self.answers(solution, scenarios)])
 
-    def measure(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
-        """Costs by solution and scenario of the pool, charged to `ledger` unless they are remembered."""
+    def excesses(self, answer: Any) -> list[float]:
+        """The cost in an answer, and its excess over each constraint."""
+        if type(answer) is not dict:
+            return [answer, *[0.0] * len(self.constraints)]
+        signed = answer | {"cost": self.sign * answer["cost"]}
+        return [answer["cost"], *(limit.excess(signed[limit.outcome]) for limit in self.constraints)]
+
+    def outcomes(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
+        """Cost and excesses by solution and scenario of the pool, charged unless they are remembered."""
         self.caller.deadline = self.deadline
         answers, paid = fetch(self.memory, self.caller, self._keyed(solutions), scenarios.tolist())
-        ledger.spent += paid
-        return np.reshape([cost_of(answer) for answer in answers], (len(solutions), len(scenarios)))
+        ledger.spent, ledger.recalled = ledger.spent + paid, ledger.recalled + len(answers) - paid
+        shape = len(solutions), len(scenarios), 1 + len(self.constraints)
+        return np.reshape([self.excesses(answer) for answer in answers], shape)
+
+    def measure(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
+        """The costs alone."""
+        return self.outcomes(solutions, scenarios, ledger)[..., 0]
 
     def price(self, solutions: Sequence[Any], scenarios: Ints) -> int:
         """The most that `measure` would charge."""
@@ -229,18 +257,38 @@ class Simulator(Workbench):
                 "evaluate changed its scenario, where it should work on a copy,", self.incumbent(model)
             )
 
-    def test(self, solution: Any, size: int, rng: Rng) -> Iterator[Floats]:
-        """Costs on scenarios that no search sees, a few at a time."""
-        scenarios, step = self.problem.sample(size, rng), 1 if self.caller.executor is None else 64
+    def test(self, solution: Any, size: int, rng: Rng) -> Iterator[list[Any]]:
+        """Answers on scenarios that no search sees, a few at a time."""
+        scenarios, step = (
+            self.problem.sample(size, rng),
+            max(size, 1) if self.caller.asks else 64 if self.caller.executor else 1,
+        )
         for first in range(0, len(scenarios), step):
-            yield self.costs(solution, scenarios[first : first + step])
+            yield self.answers(solution, scenarios[first : first + step])
 
     def state(self) -> dict[str, Any]:
-        """The memory, and the count of calls."""
-        return {"calls": self.caller.calls, "remembers": self.remembers} | self.memory.state()
+        """The memory, the prices and the counts of calls."""
+        counts = {"calls": self.caller.calls, "failures": self.caller.failures}
+        return (
+            counts
+            | {"remembers": self.remembers, "prices": [list(self.prices), list(self.fences)]}
+            | self.memory.state()
+        )
 
     def restore(self, state: dict[str, Any]) -> None:
         """Go back to what `state` gave. A run that began without a memory goes on without one."""
         self.caller.calls, self.remembers = state.get("calls", 0), state.get("remembers", False)
         if state:
             self.memory.restore(state)
+            (self.prices, self.fences), self.caller.failures = map(list, state["prices"]), state["failures"]
+
+    def has_changed(self, witnesses: Sequence[Any]) -> bool:
+        """Whether the simulator no longer gives the answers that a journal took down. If so, forget all."""
+        if self.caller.asks:
+            return False
+        caller = dataclasses.replace(self.caller, journal=None)
+        now = caller.run([Trial(solution, self.pool[place]) for solution, place, _ in witnesses])
+        then = [self.excesses(answer) for *_, answer in witnesses]
+        if changed := not np.allclose([self.excesses(answer) for answer in now], then, rtol=1e-11, atol=0):
+            self.memory.answers = {}
+        return changed

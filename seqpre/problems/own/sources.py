@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['average', 'Recorded', 'Drawn', 'Described', 'scenario_source']
+__all__ = ['average', 'Recorded', 'Drawn', 'Seeds', 'Described', 'scenario_source']
 
 # %% ../../../nbs/problems/own/sources.ipynb #0b4bddcc
 import numbers
@@ -89,7 +89,11 @@ class Recorded:
 
     def sample(self, size: int, rng: Rng) -> list[Any]:
         """Up to `size` of the rows that are held out."""
-        return _take(self.data, rng.permutation(self.test)[:size])
+        return _take(self.data, self.test_rows(size, rng))
+
+    def test_rows(self, size: int, rng: Rng) -> list[int]:
+        """Which rows `sample` takes."""
+        return list(rng.permutation(self.test)[:size].tolist())
 
     def mean(self) -> Any:
         """The mean of the rows that are not held out."""
@@ -111,11 +115,32 @@ class Drawn:
         except Exception as error:
             raise InputError(f"scenarios(rng) should return one scenario, but raised {error!r}.") from error
 
-    pool = sample
+    def pool(self, size: int, rng: Rng) -> list[Any]:
+        """`size` more."""
+        return self.sample(size, rng)
 
     def mean(self) -> Any:
         """The mean of a thousand draws."""
         return average(self.sample(1000, np.random.default_rng(0)))
+
+
+class Seeds(Drawn):
+    """Whole numbers to seed a simulator with. The test has the upper half of those that fit in 31 bits."""
+
+    def __init__(self) -> None:
+        pass
+
+    def pool(self, size: int, rng: Rng) -> list[Any]:
+        """`size` different seeds for the search."""
+        return list((1 + rng.choice(2**30 - 1, size, replace=False)).tolist())
+
+    def sample(self, size: int, rng: Rng) -> list[Any]:
+        """`size` seeds that no search sees."""
+        return [2**30 + seed - 1 for seed in self.pool(size, rng)]
+
+    def mean(self) -> Any:
+        """Seeds have no mean, so Det gets one of them."""
+        return 1
 
 
 def _is_random(part: Any) -> bool:
@@ -143,7 +168,10 @@ def _values(part: Any, levels: Levels, size: int, rng: Rng) -> list[Any]:
     values = quantile(levels(size, int(np.prod(shape)), rng).reshape(size, *shape))
     if np.isnan(values).any():
         raise InputError("a SciPy distribution gives NaN; check its parameters.")
-    is_discrete = hasattr(part, "pmf") and not hasattr(part, "pdf") and np.all(values == values.round())
+    # SciPy's new distributions all have a pmf, but only a discrete one puts mass on its median.
+    is_discrete = (
+        hasattr(part, "pmf") and np.all(part.pmf(quantile(0.5)) > 0) and np.all(values == values.round())
+    )
     values = values.astype(np.int64) if is_discrete else values
     return list(values) if shape else values.tolist()
 
@@ -172,6 +200,8 @@ class Described:
 
 def scenario_source(scenarios: Any, holdout: float) -> Recorded | Drawn | Described:
     """The source for whatever the user gave."""
+    if scenarios is None:
+        return Seeds()
     if _is_random(scenarios[:100] if isinstance(scenarios, list | tuple) else scenarios):
         return Described(scenarios)
     return Drawn(scenarios) if callable(scenarios) else Recorded(scenarios, holdout)
