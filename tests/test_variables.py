@@ -56,6 +56,14 @@ def test_any_range_is_searched(variable, first, best):
     assert seqpre.solve(problem, budget=1500).solution == [pytest.approx(best, rel=0.002)]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_that_is_the_same_for_all_solutions_costs_nothing(seed):
+    problem = seqpre.Problem(
+        lambda x, s: x[0] ** 2 + x[1] ** 2 + s % 1000, variables=[Real()] * 2, initial=[2, 2]
+    )
+    assert seqpre.solve(problem, budget=1000, seed=seed).solution == pytest.approx([0, 0], abs=0.001)
+
+
 def test_choices_alone_and_of_any_kind():
     options = [min, max, [1, 2], None]
     problem = seqpre.Problem(
@@ -98,7 +106,7 @@ def test_shares_that_must_add_up():
         initial=[97, 1, 1, 1],
         feasible=lambda x: sum(x) == 100,
     )
-    assert seqpre.solve(problem, budget=4000).solution == [50, 30, 15, 5]
+    assert seqpre.solve(problem, budget=2000).solution == [50, 30, 15, 5]
 
 
 def test_feasible_beside_a_move_of_ones_own():

@@ -79,8 +79,8 @@ def _generation(search: Evolution, limit: int) -> bool:
     if count < 1:
         return False
     points, solutions = _draw(search)
-    scenarios = _fresh(search, count)
-    scenarios[: search.is_quiet] = search.order[0]
+    scenarios, was_quiet = _fresh(search, count), search.is_quiet
+    scenarios[:was_quiet] = search.order[0]
     seen = search.bench.outcomes(solutions, scenarios, ledger)
     inside = np.array([search.space.point(solution)[: len(search.space.axes)] for solution in solutions])
     values, is_finite = np.full(size, math.inf), np.isfinite(seen).all(axis=(1, 2))
@@ -100,7 +100,7 @@ def _generation(search: Evolution, limit: int) -> bool:
             min(limit, 10 * ledger.spent + 1000) / GENERATIONS / size,
         )
     _select(search, points, solutions, values)
-    if search.is_quiet:
+    if was_quiet and search.is_quiet:
         _note_record(memory, solutions, seen[:, 0, 0])
     for average, window in zip(memory["averages"], WINDOWS):
         weight = count * size / (window * (ledger.spent - memory["since"]) + count * size)
