@@ -96,7 +96,10 @@ def score_command(args: Namespace) -> int:
 
 def template_command(args: Namespace) -> int:
     """`seqpre template`"""
-    write_template(_problem(args.source, args), args.path)
+    example = {"project": "project-12", "routing": "routing-12", "surgery": "surgery-70"}.get(
+        args.source, args.source
+    )
+    write_template(_problem(example, args), args.path)
     print(f"Wrote {args.path}. Edit it, then run: seqpre solve {args.path}")
     return 0
 

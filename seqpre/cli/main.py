@@ -51,7 +51,7 @@ _OPTIONS = {
     "source": ("SOURCE", _SOURCE),
     "sources": ("SOURCE+", _SOURCE),
     "plan": ("PLAN", "a .csv, .xlsx or .sol file"),
-    "path": ("PATH", "an .xlsx file, or a folder for CSV files"),
+    "path": ("PATH", "an .xlsx or .csv file, or a folder for CSV files"),
     "parts": ("PART*", "surgery, project or routing (default: all)"),
     "--data": ("FOLDER", "where benchmark files are (default: SEQPRE_DATA, else download them)"),
     "--set": ("KEY=VALUE", "a problem option, such as policy=activity; may be repeated"),
@@ -100,7 +100,7 @@ _COMMANDS = {  # purpose, example, options
         "source plan --set --size --seed --json",
     ),
     "template": (
-        "write a surgery problem as tables to edit",
+        "write a project, routing or surgery problem as tables to edit",
         "surgery-70 hospital.xlsx",
         "source path --set",
     ),

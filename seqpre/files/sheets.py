@@ -6,16 +6,19 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['MAX_CELLS', 'Exact', 'Sheet', 'text_sheets', 'is_workbook', 'read_sheets', 'csv_text', 'write_csv', 'write_workbook']
+__all__ = ['MAX_CELLS', 'FIRST_ROWS', 'Exact', 'Indented', 'Sheet', 'text_sheets', 'is_workbook', 'read_sheets', 'csv_text',
+           'write_csv', 'write_workbook']
 
-# %% ../../nbs/files/sheets.ipynb #19141d33
+# %% ../../nbs/files/sheets.ipynb #bce8bd55
 import csv
+import datetime
 import io
 import numbers
 import re
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,12 +28,18 @@ from .text import PathLike, decode, read_bytes, replacing, tidy
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/files/sheets.ipynb #dc712ab7
-MAX_CELLS = 12_000_000
+# %% ../../nbs/files/sheets.ipynb #dbae4e47
+MAX_CELLS, FIRST_ROWS = 12_000_000, 40
 
 
 class Exact(str):
     """The text of a cell that was stored as a number, so that its decimal mark is not in doubt."""
+
+
+class Indented(str):
+    """The text of a cell that was indented, by `indent` spaces."""
+
+    indent = 0
 
 
 @dataclass
@@ -43,6 +52,25 @@ class Sheet:
     decimal: str | None = None  # if the user has named it
     damage: InputError | None = None  # raised only if a table is found here
     unfinished: bool = False  # the file has no final line end
+    chosen: Mapping[str, str] = field(default_factory=dict)  # the user's `columns=`
+    widths: dict[int, int] = field(default_factory=dict)  # by line, before empty cells were cut from the end
+
+    @cached_property
+    def wordy_rows(self) -> list[tuple[int, list[str]]]:
+        """The rows that could be a header: the first ones, and later ones without a number."""
+        rows = [row for row in self.rows if row[1]]
+        return rows[:FIRST_ROWS] + [
+            row for row in rows[FIRST_ROWS:] if not any(cell[:1].isdigit() for cell in row[1])
+        ]
+
+    def add(self, line: int, values: Sequence[Any]) -> None:
+        """Append a row, without the empty cells at its end."""
+        self.widths[line] = end = len(values)
+        while end and (
+            values[end - 1] is None or (type(values[end - 1]) is str and not values[end - 1].strip())
+        ):
+            end -= 1
+        self.rows.append((line, [_cell(value) for value in values[:end]]))
 
 
 def _printable(text: str) -> str:
@@ -50,12 +78,28 @@ def _printable(text: str) -> str:
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
 
 
+def _text_cell(value: str) -> str:
+    text = (value if value.isascii() and value.isprintable() else _printable(tidy(value))).rstrip()
+    if text[:1].isspace():
+        cell = Indented(_text_cell(text.lstrip()))
+        cell.indent = len(text[: len(text) - len(text.lstrip())].expandtabs(4))
+        return cell
+    return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text  # the guard that `csv_text` adds
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, str):
-        # Undo the guard that `write_tables` adds.
-        return re.sub(r"^'(?=[=+\-@])", "", _printable(tidy(value)).strip())
+        return _text_cell(value)
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return "" if value != value else Exact(repr(float(value)).removesuffix(".0"))
+    if isinstance(value, Mapping):
+        return ";".join(f"{key}:{_cell(item)}" for key, item in value.items())
+    if isinstance(value, datetime.timedelta):
+        return (
+            f"{value.total_seconds() / 60:g} min"
+            if value.days < 1
+            else f"{value.total_seconds() / 86_400:g} days"
+        )
     if isinstance(value, Iterable):
         return ";".join(map(_cell, value))
     return "" if value is None or str(value) in ("<NA>", "NaT") else str(value)
@@ -64,22 +108,34 @@ def _cell(value: Any) -> str:
 def text_sheets(text: str, source: str, decimal: str | None = None) -> list[Sheet]:
     """The text of a CSV file, split at each delimiter that it may have."""
     sheets = []
-    for delimiter in [mark for mark in ",;\t|" if mark in text] or [","]:
-        sheet = Sheet(source, [], delimiter, decimal, unfinished=not text.endswith("\n"))
-        reader, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
+    for delimiter in [mark for mark in ",;\t|" if mark in text[:20_000]] or [","]:
+        sheet, line = Sheet(source, [], delimiter, decimal, unfinished=not text.endswith("\n")), 1
+        reader = csv.reader(
+            io.StringIO(text),
+            delimiter=delimiter,
+            skipinitialspace=bool(re.search(rf'(?m)(?:^|[{delimiter}]) +"', text)),
+        )
         try:
             for cells in reader:
-                sheet.rows.append((line, [_cell(cell) for cell in cells]))
+                sheet.add(line, cells)
                 line = reader.line_num + 1
         except csv.Error as error:
             sheet.damage = InputError(f"this is not valid CSV ({error}).", source, line)
-        last = "\n".join(text.split("\n")[sheet.rows[-1][0] - 1 :]) if sheet.rows else ""
-        if re.search(rf'(^|{re.escape(delimiter)}) *"([^"]|"")*$', last) and last.count('"') % 2:
+        last = text.split("\n", sheet.rows[-1][0] - 1)[-1] if sheet.rows else ""
+        if last.count('"') % 2 and re.search(rf'(^|{re.escape(delimiter)}) *"(?:[^"]|"")*+$', last):
             sheet.damage = InputError(
                 "a quote is never closed; the file may be cut off.", source, sheet.rows[-1][0]
             )
         sheets.append(sheet)
     return sheets
+
+
+def _shown(cell: Any, written: Any) -> Any:
+    if cell.value is None:  # a formula that was never calculated must not pass for an empty cell
+        return written if cell.data_type == "n" else None
+    if isinstance(cell.value, datetime.timedelta):
+        return "{:.0f}:{:02.0f}".format(*divmod(round(cell.value.total_seconds() / 60), 60))
+    return "  " * int(cell.alignment.indent) + cell.value if isinstance(cell.value, str) else cell.value
 
 
 def _workbook_sheets(data: bytes, source: str) -> list[Sheet]:
@@ -98,11 +154,7 @@ def _workbook_sheets(data: bytes, source: str) -> list[Sheet]:
                 for line, (row, written) in enumerate(zip(page.rows, twin.values), 1):
                     if (cells := cells + len(row)) > MAX_CELLS:
                         raise InputError(f"the workbook has more than {MAX_CELLS:,} cells.", source)
-                    # A formula that was never calculated must not pass for an empty cell.
-                    shown = [
-                        w if c.value is None and c.data_type == "n" else c.value for c, w in zip(row, written)
-                    ]
-                    sheets[-1].rows.append((line, [_cell(value) for value in shown]))
+                    sheets[-1].add(line, [_shown(cell, formula) for cell, formula in zip(row, written)])
     except InputError:
         raise
     except Exception as error:  # a damaged archive can fail in a dozen ways
@@ -116,8 +168,13 @@ def _frame_sheet(frame: pd.DataFrame, source: str) -> Sheet:
     if frame.index.name is not None or frame.index.dtype.kind not in "iu":
         name = frame.index.name or "name"
         frame = frame if name in frame.columns else frame.reset_index(names=name)
-    rows = [frame.columns, *frame.itertuples(index=False)]
-    return Sheet(source, [(line, [_cell(value) for value in row]) for line, row in enumerate(rows, 1)])
+    sheet = Sheet(source, [])
+    sheet.add(
+        1, ["" if re.fullmatch(r"Unnamed: \d+", str(heading)) else heading for heading in frame.columns]
+    )
+    for line, row in enumerate(frame.itertuples(index=False), 2):
+        sheet.add(line, row)
+    return sheet
 
 
 def is_workbook(data: bytes) -> bool:

@@ -6,23 +6,31 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Source', 'Doubt']
+__all__ = ['HEAD_LINES', 'HEAD_LETTERS', 'Source', 'Doubt']
 
-# %% ../../nbs/files/source.ipynb #afcdea27
+# %% ../../nbs/files/source.ipynb #e4f5909a
+import dataclasses
 import re
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
+from .account import Account
+from .headings import parse_columns
 from .sheets import Sheet, is_workbook, read_sheets, text_sheets
 from .text import Line, decode, read_bytes, split_lines
 
-# %% ../../nbs/files/source.ipynb #3e0161bb
+# %% ../../nbs/files/source.ipynb #001fb891
+HEAD_LINES, HEAD_LETTERS = 300, 200_000
+
+
 class Source:
     """What the user gave to `read`, as text, as lines and as sheets."""
 
-    def __init__(self, given: Any, encoding: str | None = None, decimal: str | None = None) -> None:
+    def __init__(
+        self, given: Any, encoding: str | None = None, decimal: str | None = None, columns: Any = None
+    ) -> None:
         if decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
         is_path = isinstance(given, str) or hasattr(given, "__fspath__")
@@ -30,26 +38,56 @@ class Source:
         self.name, self.where = (
             (Path(given).stem or "tables", str(given)) if is_path else ("table", "the table")
         )
+        self.chosen, self.account = parse_columns(columns), Account()
         self.is_text = is_path and not Path(given).is_dir() and not is_workbook(data := read_bytes(given))
         self.text = decode(data, self.where, encoding) if self.is_text else ""
+        self.opening = "".join(self.text[:HEAD_LETTERS].splitlines(True)[:HEAD_LINES])
+
+    @cached_property
+    def head(self) -> list[Line]:
+        """The first lines of a text file that hold something."""
+        return split_lines(self.opening, self.where, self.decimal)
 
     @cached_property
     def lines(self) -> list[Line]:
-        """The lines of a text file that hold something."""
+        """All lines that hold something."""
         return split_lines(self.text, self.where, self.decimal)
+
+    def open(self, given: Any, name: str = "the table") -> list[Sheet]:
+        """The sheets of another source, read with the same options."""
+        return self._chosen(read_sheets(given, self.encoding, self.decimal, name))
+
+    def _chosen(self, sheets: list[Sheet]) -> list[Sheet]:
+        for sheet in sheets:
+            sheet.chosen = self.chosen
+        return sheets
 
     @cached_property
     def sheets(self) -> list[Sheet]:
         """Everything that may hold a table."""
-        if self.is_text:
-            return text_sheets(self.text, self.where, self.decimal)
-        return read_sheets(self.given, self.encoding, self.decimal)
+        return (
+            self._chosen(text_sheets(self.text, self.where, self.decimal))
+            if self.is_text
+            else self.open(self.given)
+        )
 
     @cached_property
-    def tables(self) -> list[Sheet]:
-        """The sheets, unless this is text in which no line could be a row of headings."""
-        has_headings = any(re.search(r"[^\W\d].*[,;\t|].*[^\W\d]", line.text) for line in self.lines[:200])
-        return self.sheets if has_headings or not self.is_text else []
+    def first_sheets(self) -> list[Sheet]:
+        """The sheets, or those of the head of a long text."""
+        if len(self.opening) == len(self.text):
+            return self.sheets
+        sheets = self._chosen(text_sheets(self.opening.rpartition("\n")[0] + "\n", self.where, self.decimal))
+        return [dataclasses.replace(sheet, damage=None) for sheet in sheets]
+
+    def check_length(self, most: int, what: str) -> None:
+        """Refuse a text with far more than `most` rows, before it is parsed."""
+        if (
+            self.text.count("\n") > 2 * most
+            and (rows := len(re.findall(r"(?m)^[^\w\n]*\w", self.text))) > 2 * most
+        ):
+            raise InputError(
+                f"there may be at most {most:,} {what}; this file has about {rows:,} rows.", self.where
+            )
 
 # %% ../../nbs/files/source.ipynb #121671cd
 class Doubt(InputError):

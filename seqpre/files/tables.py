@@ -6,36 +6,23 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Columns', 'plain', 'same_name', 'Table', 'Row', 'find_table']
+__all__ = ['SETTINGS_COLUMNS', 'Table', 'Row', 'find_table', 'account_for', 'stated_options', 'Columns', 'plain', 'same_name']
 
-# %% ../../nbs/files/tables.ipynb #259394bc
+# %% ../../nbs/files/tables.ipynb #7243327a
+import datetime
 import re
-import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
-from ..core.errors import InputError
-from .sheets import Exact, Sheet
+from ..core.errors import InputError, listing, one_of
+from .account import Account
+from .headings import Columns, chosen_columns, locate, plain, same_name
+from .sheets import FIRST_ROWS, Exact, Sheet
 from .text import decimal_mark, to_number
+from .units import heading_unit, to_moment, to_span
 
-# %% ../../nbs/files/tables.ipynb #3e2c72ee
-Columns = Mapping[str, tuple[str, ...]]  # a column's name, and the other headings that it may have
-
-
-def plain(heading: str) -> str:
-    """A heading in lower case, without accents, punctuation or a unit in brackets."""
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", heading.casefold()) if not unicodedata.combining(c)
-    )
-    return " ".join(re.sub(r"\(.*?\)|\[.*?\]|[\W_]", " ", letters).split())
-
-
-def same_name(name: object) -> str:
-    """A form of `name` in which case and spacing don't count."""
-    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
-
-
+# %% ../../nbs/files/tables.ipynb #e23355c8
 @dataclass
 class Table:
     """The rows under a header."""
@@ -46,10 +33,22 @@ class Table:
     columns: dict[str, int]  # the columns that were asked for
     decimal: str | None = None
     rows: list[Row] = field(default_factory=list)
+    remarks: list[int] = field(default_factory=list)  # the lines of comments and totals
+    repeats: dict[str, list[int]] = field(default_factory=dict)  # all places of each column
+    wanted: Columns = field(default_factory=dict)
 
     def fault(self, cause: str) -> InputError:
         """An error about the header."""
         return InputError(cause, self.sheet.source, self.line)
+
+    def heading(self, column: str | int) -> str:
+        """The heading of a column, by its name or position. Empty if there is none."""
+        index = column if isinstance(column, int) else self.columns.get(column, len(self.headings))
+        return self.headings[index] if index < len(self.headings) else ""
+
+    def filled(self) -> list[int]:
+        """The positions of the columns that hold something."""
+        return sorted({place for row in self.rows for place, cell in enumerate(row.cells) if cell})
 
 
 @dataclass
@@ -76,15 +75,34 @@ class Row:
         return text
 
     def _heading(self, column: str | int) -> str:
-        return self.table.headings[column] if isinstance(column, int) else column
+        return (
+            self.table.heading(column) or f"cell in column {column + 1}"
+            if isinstance(column, int)
+            else column
+        )
+
+    def parsed(self, column: str | int, parse: Callable[[str, str | None], Any]) -> Any:
+        """A cell through `parse`, which also gets the decimal mark. Its `ValueError` becomes one about this
+        row.
+        """
+        text = self.required(column)
+        try:
+            return parse(text, "." if isinstance(text, Exact) else self.table.decimal)
+        except ValueError as error:
+            raise self.fault(f"the {self._heading(column)} {text!r} {error}.") from None
+
+    def span(self, column: str | int, scale: Mapping[str, float], unit: str | None = None) -> float:
+        """A cell as a span of time. A bare number is in `unit`, or else in that of the heading."""
+        unit = unit or heading_unit(self.table.heading(column))
+        return float(self.parsed(column, lambda text, decimal: to_span(text, scale, unit, decimal)[0]))
+
+    def moment(self, column: str, order: str | None) -> tuple[datetime.date | None, float | None]:
+        """A cell as a date, a clock time or both."""
+        return cast(tuple[Any, Any], self.parsed(column, lambda text, _: to_moment(text, order)))
 
     def number(self, column: str | int, least: float | None = None, most: float | None = None) -> float:
         """A cell as a number within the limits."""
-        text = self.required(column)
-        try:
-            value = to_number(text, "." if isinstance(text, Exact) else self.table.decimal)
-        except ValueError as error:
-            raise self.fault(f"the {self._heading(column)} {text!r} {error}.") from None
+        text, value = self.required(column), self.parsed(column, to_number)
         if (least is not None and value < least) or (most is not None and value > most):
             limit = (
                 f"above {most:g}"
@@ -94,7 +112,7 @@ class Row:
                 else "negative"
             )
             raise self.fault(f"the {self._heading(column)} is {limit} ({text}).")
-        return value
+        return float(value)
 
     def count(self, column: str, most: int | None = None) -> int:
         """A cell as a whole number that is not negative."""
@@ -119,29 +137,16 @@ class Row:
                 return option
         raise self.fault(f"there is no {column} {self.text(column)!r}.")
 
-# %% ../../nbs/files/tables.ipynb #10e413b6
-def _locate(cells: list[str], wanted: Columns) -> dict[str, list[int]]:
-    """Where each wanted column stands, under the first of its headings that is there."""
-    headings = [plain(cell) for cell in cells]
-    found = {
-        name: next((h for h in (name, *others) if h in headings), None) for name, others in wanted.items()
-    }
-    return {
-        name: [i for i, h in enumerate(headings) if h == heading]
-        for name, heading in found.items()
-        if heading
-    }
-
-
+# %% ../../nbs/files/tables.ipynb #584d99a3
 def _is_remark(row: Row) -> bool:
     """Whether a row is a comment or a line of totals."""
     first, *rest = filter(None, row.cells)
-    is_total = plain(first) in ("total", "totals", "subtotal", "grand total") and not row.text("predecessors")
-    return is_total or (first.startswith("# ") and not rest)
+    is_total = first[:1] in "TtSsGg" and plain(first) in ("total", "totals", "subtotal", "grand total")
+    return (is_total and not row.text("predecessors")) or (first.startswith("# ") and not rest)
 
 
 def _fill(table: Table, end: int | None) -> None:
-    sheet, width = table.sheet, len(table.headings)
+    sheet, width = table.sheet, table.sheet.widths.get(table.line, len(table.headings))
     for line, cells in sheet.rows:
         if (
             table.line < line < (end or line + 1)
@@ -154,11 +159,18 @@ def _fill(table: Table, end: int | None) -> None:
                 raise table.rows[-1].fault(
                     f"this row has {len(cells)} cells, but the header has {width}; {hint}."
                 )
+    table.remarks = [row.line for row in table.rows if _is_remark(row)]
     rows = table.rows = [row for row in table.rows if not _is_remark(row)]
     ends_here = sheet.unfinished and len(rows) > 1 and rows[-1].line == sheet.rows[-1][0]
-    if ends_here and len(rows[-1].cells) < min(width, *(len(row.cells) for row in rows[:-1])):
+    if ends_here and sheet.widths[rows[-1].line] < min(width, *(sheet.widths[row.line] for row in rows[:-1])):
         raise rows[-1].fault("the last row is short; the file seems to be cut off.")
-    lists = {table.columns.get(name) for name in ("predecessors", "successors", "id", "name")}
+    lists = {table.columns.get(name) for name in ("successors", "id", "name", "wbs", "parent")}
+    lists |= {
+        place
+        for place, heading in enumerate(table.headings)
+        if not heading or plain(heading).startswith("pred")
+    }
+    lists.add(table.columns.get("predecessors"))
     typed = {
         cell
         for row in rows
@@ -171,19 +183,123 @@ def _fill(table: Table, end: int | None) -> None:
     table.decimal = sheet.decimal or (marks.pop() if len(marks) == 1 else usual)
 
 
+def _headers(sheet: Sheet, needed: Columns) -> Iterator[tuple[int, list[str]]]:
+    known = [{name, *others} for name, others in needed.items()]
+    for place, (line, cells) in enumerate(sheet.wordy_rows):
+        if sum(map(bool, cells)) >= len(needed) and (
+            place < FIRST_ROWS or all(names.intersection(map(plain, cells)) for names in known)
+        ):
+            yield line, cells
+
+
 def find_table(
-    sheets: Iterable[Sheet], needed: Columns, optional: Columns | None = None, until: Table | None = None
+    sheets: Iterable[Sheet],
+    needed: Columns,
+    optional: Columns | None = None,
+    until: Table | None = None,
+    several: Collection[str] = (),
 ) -> Table | None:
-    """The first table that has the `needed` columns. It ends where the table `until` begins."""
+    """The first table with the `needed` columns, up to where `until` begins. Only `several` may repeat."""
+    wanted = {**(optional or {}), **needed}
     for sheet in sheets:
-        for line, cells in sheet.rows:
-            if sum(map(bool, cells)) >= len(needed) and len(_locate(cells, needed)) == len(needed):
+        for line, cells in _headers(sheet, needed):
+            if (
+                len(locate(cells, needed, sheet.chosen)) == len(needed)
+                and needed.keys() <= (places := locate(cells, wanted, sheet.chosen)).keys()
+            ):
                 if sheet.damage:
                     raise sheet.damage
-                places = _locate(cells, {**(optional or {}), **needed})
-                table = Table(sheet, line, cells, {name: found[0] for name, found in places.items()})
-                for name in (name for name, found in places.items() if len(found) > 1):
-                    raise table.fault(f"there are two columns for the {name}.")
+                table = Table(
+                    sheet,
+                    line,
+                    cells,
+                    {name: found[0] for name, found in places.items()},
+                    repeats=places,
+                    wanted=wanted,
+                )
+                for name in (
+                    name for name, found in places.items() if len(found) > 1 and name not in several
+                ):
+                    raise table.fault(
+                        f"there are two columns for the {name}; keep one, or give the other a new heading."
+                    )
                 _fill(table, until.line if until and until.sheet is sheet and until.line > line else None)
                 return table
     return None
+
+# %% ../../nbs/files/tables.ipynb #c079ad28
+_all_ = ["Columns", "plain", "same_name"]  # of release 0.1, and now from the page on headings
+_KEPT = (Columns, plain, same_name)
+
+# %% ../../nbs/files/tables.ipynb #3fdaf864
+_REMARKS = r"notes?|remarks?|comments?|description|colou?r|url|link|index|number|phone|e ?mail|contact"
+
+
+def account_for(
+    table: Table, account: Account, used: Collection[int] = (), harmless: str = _REMARKS, above: int = 0
+) -> None:
+    """Note how `table` was read. `harmless` is a pattern of words, and the lines up to `above` are another
+    table's.
+    """
+    account.used.add(table.sheet.source)
+    account.matched |= chosen_columns(table.headings, table.wanted, table.sheet.chosen).keys()
+    renamed = [
+        f"{table.heading(name)!r} as {name}"
+        for name in table.columns
+        if same_name(table.heading(name)) != name
+    ]
+    if renamed:
+        account.say(f"Read {', '.join(renamed)}.")
+    spare = {
+        place: table.heading(place)
+        for place in table.filled()
+        if place not in (*table.columns.values(), *used)
+    }
+    is_index = 0 in spare and not spare[0] and all(row.text(0).isdecimal() for row in table.rows)
+    known = [
+        place
+        for place, heading in spare.items()
+        if re.search(rf"\b(?:{harmless}|{_REMARKS})\b", plain(heading))
+    ]
+    if known:
+        account.say(f"Not needed: {listing([repr(spare[place]) for place in known], 30)}.")
+    if unused := [
+        repr(h) if h else f"number {p + 1}, without a heading,"
+        for p, h in spare.items()
+        if p not in known and (p or not is_index)
+    ]:
+        account.notice(
+            f"The column {listing(unused, 30)} is not used. If it matters, say what it is with the "
+            "option columns."
+        )
+    if table.remarks:
+        account.say(f"Line {listing(table.remarks)} is a total or a comment, and is left out.")
+    rows = [(line, cells) for line, cells in table.sheet.rows if above < line < table.line]
+    if strays := [
+        line
+        for line, cells in rows
+        if sum(map(bool, cells)) > 2 or any(cell.isdecimal() and cell != cells[0] for cell in cells)
+    ]:
+        account.notice(f"Line {listing(strays)}, above the headings, is not used.")
+
+# %% ../../nbs/files/tables.ipynb #23e54a7e
+SETTINGS_COLUMNS = {"setting": ("option", "parameter", "name"), "value": ()}
+
+
+def stated_options(sheets: Iterable[Sheet], allowed: Collection[str], account: Account) -> dict[str, Any]:
+    """The options in a table of settings, if there is one."""
+    options: dict[str, Any] = {}
+    table = find_table([sheet for sheet in sheets if sheet.source not in account.used], SETTINGS_COLUMNS)
+    for row in (row for row in (table.rows if table else ()) if row.text("value")):
+        try:
+            name = one_of("setting", plain(row.required("setting")).replace(" ", "_"), allowed)
+        except InputError as error:
+            raise row.fault(error.cause) from None
+        options[name] = (
+            row.number("value")
+            if re.fullmatch(r"[-+]?[\d ]*[.,]?\d+", row.text("value"))
+            else str(row.text("value"))
+        )
+    if table:
+        account_for(table, account)
+    return options

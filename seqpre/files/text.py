@@ -71,11 +71,17 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
             )
     if "\0" in text:
         raise InputError("this is not a text file or an .xlsx workbook. Save it as one of those.", source)
-    return tidy(re.sub(r"\r+\n|\r", "\n", text))
+    return tidy(
+        re.sub(r"\r+\n?", lambda ends: "\n" * (1 if ends[0][-1] == "\n" else len(ends[0])), text)
+        if "\r" in text
+        else text
+    )
 
 
 def tidy(text: str) -> str:
     """`text` without invisible characters, and with one kind of space and of each accent."""
+    if text.isascii():
+        return text.replace("\x1a", "")
     return unicodedata.normalize(
         "NFC", re.sub("[\xa0\u2007\u2009\u202f]", " ", re.sub("[\ufeff\u200b\x1a]", "", text))
     )
@@ -156,7 +162,7 @@ class Line:
 def split_lines(text: str, source: str, decimal: str | None = None) -> list[Line]:
     """The lines of `text` that hold something other than a `#` comment."""
     rows = text.split("\n")
-    marks = {mark for word in set(re.split(r"[\s;]+", text)) if (mark := decimal_mark(word))}
+    marks = {mark for word in set(text.replace(";", " ").split()) if (mark := decimal_mark(word))}
     decimal = decimal or (
         "," if marks == {","} else "." if "." in marks or not re.search(r"\d,\d{3}[\s;]", text) else None
     )

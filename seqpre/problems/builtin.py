@@ -116,7 +116,7 @@ class BuiltIn(BaseProblem):
 
     def template(self) -> dict[str, pd.DataFrame]:
         """The problem as tables to edit and read back, by name."""
-        raise InputError("only a surgery problem has a template; try surgery-70.")
+        raise InputError(f"{self.name} has no template; try project-12, routing-12 or surgery-70.")
 
 # %% ../../nbs/problems/builtin.ipynb #19a7f1ea
 MAX_NUMBERS = 250_000_000

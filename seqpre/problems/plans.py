@@ -109,28 +109,30 @@ def as_solution(problem: Any, plan: Any) -> Any:
 
 # %% ../../nbs/problems/plans.ipynb #c96b656c
 def write_template(problem: BaseProblem, path: PathLike) -> None:
-    """Write a surgery problem as tables to edit and `read` back.
+    """Write a problem as tables to edit and `read` back, with realistic noise.
 
     Parameters
     ----------
     problem
-        A surgery problem, such as `load("surgery-70")`.
+        Such as `load("project-12")`, `load("routing-12")` or `load("surgery-70")`.
     path
-        An `.xlsx` file, or a folder for four CSV files. Nothing that exists is overwritten.
+        An `.xlsx` file, a folder for CSV files, or for a single table a `.csv` file. Nothing is overwritten.
     """
     tables, target = _built_in(problem).template(), Path(path)
-    if target.suffix.lower() in (".csv", ".xls", ".ods"):
-        raise InputError("a template has four tables; name an .xlsx file or a folder.", str(path))
+    if (suffix := target.suffix.lower()) in (".xls", ".ods") or (suffix == ".csv" and len(tables) > 1):
+        raise InputError(
+            f"this template has {len(tables)} tables; name an .xlsx file or a folder.", str(path)
+        )
     files = (
         [target]
-        if target.suffix.lower() == ".xlsx"
+        if suffix in (".xlsx", ".csv")
         else [target / f"{name.replace(' ', '_')}.csv" for name in tables]
     )
     for file in (file for file in files if file.exists()):
         raise InputError(
             "this file exists and may hold your edits; remove it or choose another name.", str(file)
         )
-    if len(files) == 1:
+    if suffix == ".xlsx":
         return write_workbook(tables, target)
     for table, file in zip(tables.values(), files):
         write_csv(table, file)

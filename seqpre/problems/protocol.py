@@ -31,6 +31,7 @@ class BaseProblem(ABC):
     test_limit: float = math.inf  # scenarios that no search sees
     is_costly = False  # then nothing is simulated that the user has not paid for
     cost_name = "Cost"
+    account: tuple[str, ...] = ()  # how its source was read
     space: Any = None  # its variables, if it is described by some
     constraints: Sequence[Any] = ()
     has_users_start = False

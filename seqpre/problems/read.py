@@ -8,15 +8,19 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Format', 'FORMATS', 'read']
 
-# %% ../../nbs/problems/read.ipynb #390965b5
+# %% ../../nbs/problems/read.ipynb #51efc2a9
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError
+from ..core.errors import InputError, listing
 from ..files.source import Doubt, Source
 from .builtin import BuiltIn
+from .foreign import explain_unknown, read_foreign, refuse_known_binary
 from .project.psplib import read_patterson, read_psplib
 from .project.tasks import read_tasks
+from .project.tools import read_project_xml, read_xer
+from .routing.customers import read_customers
 from .routing.solomon import read_solomon, read_solomon_rows
 from .routing.vrplib import read_vrplib
 from .surgery.wards import read_hospital
@@ -25,45 +29,74 @@ from .surgery.wards import read_hospital
 Format = Callable[[Source, dict[str, Any]], BuiltIn | None]
 
 FORMATS: dict[str, Format] = {
+    "formats that we only name": read_foreign,
+    "MS Project XML": read_project_xml,
+    "Primavera XER": read_xer,
     "PSPLIB": read_psplib,
     "VRPLIB": read_vrplib,
+    "task tables": read_tasks,
+    "customer tables": read_customers,
     "Solomon": read_solomon,
-    "a task table (name, duration, predecessors)": read_tasks,
     "a hospital's tables": read_hospital,
     "Patterson": read_patterson,
     "Solomon's rows": read_solomon_rows,
 }
 
-# %% ../../nbs/problems/read.ipynb #b16e1bf9
-def read(source: Any, *, encoding: str | None = None, decimal: str | None = None, **options: Any) -> BuiltIn:
+# %% ../../nbs/problems/read.ipynb #d36668de
+def _with_account(problem: BuiltIn, source: Source) -> BuiltIn:
+    account = source.account
+    if strays := source.chosen.keys() - account.matched:
+        pairs = listing([f"{key}:{source.chosen[key]}" for key in sorted(strays)])
+        raise InputError(
+            f"in columns, {pairs} does not pair a column that we know with a heading of this table.",
+            source.where,
+        )
+    others = () if source.is_text else (sheet for sheet in source.sheets if sheet.wordy_rows)
+    if unused := list(
+        dict.fromkeys(Path(sheet.source).name for sheet in others if sheet.source not in account.used)
+    ):
+        account.notice(f"{listing(unused)} is none of this problem's tables, and is not used.")
+    problem.account = account.close(source.where)
+    return problem
+
+# %% ../../nbs/problems/read.ipynb #e728f838
+def read(
+    source: Any,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Any = None,
+    **options: Any,
+) -> BuiltIn:
     """Read a project, a routing instance or a hospital. The format is detected from the content.
 
     Parameters
     ----------
     source
-        A PSPLIB, Patterson, Solomon or VRPLIB file; or tables, as a CSV file, a workbook, a folder, a
-        DataFrame, or a list or dict of those.
+        A PSPLIB, Patterson, MS Project XML, XER, Solomon or VRPLIB file; or tables, as a CSV file, a
+        workbook, a folder, a DataFrame, or a list or dict of those.
     encoding
         The code page, such as `cp1250`, of a file that is neither Unicode nor Windows-1252.
     decimal
         `.` or `,`, for a file in which a number such as 1,250 is in doubt.
+    columns
+        Which heading is which, where that is not found, as in `{"duration": "Dauer"}`.
     **options
         The problem's options, such as `policy="activity"`.
 
     Returns
     -------
     problem
-        A project, a routing instance or a week of surgery.
+        A project, a routing instance or a week of surgery. Its `account` says how the source was read.
     """
-    opened = Source(source, encoding, decimal)
-    if opened.is_text and not opened.lines:
+    refuse_known_binary(source)
+    opened, doubts = Source(source, encoding, decimal, columns), []
+    if opened.is_text and not opened.text.strip():
         raise InputError("the file is empty.", opened.where)
-    doubts = [InputError(f"the format is not recognised. It should be {', '.join(FORMATS)}.", opened.where)]
     for reader in FORMATS.values():
         try:
             if problem := reader(opened, options):
-                return problem
+                return _with_account(problem, opened)
         except Doubt as doubt:
-            doubts.append(doubt)
-    first = doubts[len(doubts) > 1]
-    raise InputError(first.cause, first.source, first.line)
+            doubts.append(InputError(doubt.cause, doubt.source, doubt.line))
+    raise doubts[0] if doubts else explain_unknown(opened, list(FORMATS)[1:-1])

@@ -11,7 +11,7 @@ __all__ = ['TREND_MEMORY', 'LEVEL_MEMORY', 'SAFER_MEMORY', 'LEANING', 'STAGES', 
            'LADDER_REACH', 'OFFSETS', 'measured_prices', 'priced', 'steer', 'drop_anchor', 'AnchoredTrack',
            'line_through', 'AnchoredFinish', 'settle_limits']
 
-# %% ../../nbs/search/constraints.ipynb #19a76940
+# %% ../../nbs/search/constraints.ipynb #a1d2dd93
 import bisect
 import functools
 import math
@@ -137,7 +137,7 @@ def drop_anchor(seen: Floats, scenarios: Ints, size: int) -> dict[str, Any]:
         "cost": weights @ seen[chosen, 0],
     }
 
-# %% ../../nbs/search/constraints.ipynb #48a5a96a
+# %% ../../nbs/search/constraints.ipynb #5d874c22
 @dataclass
 class AnchoredTrack(Track):
     """A track on which solutions have a cost and constraints."""
@@ -167,7 +167,7 @@ class AnchoredTrack(Track):
         if math.isinf(difference):
             return difference, error
         change, levels = course.weights_of(len(costs)) @ (costs - held[: len(costs)]), self.levels(held)
-        cost = course.weights @ held[:, 0]
+        cost = float(course.weights @ held[:, 0])
         return difference + self.penalty(levels + change[1:], cost + change[0]) - self.penalty(
             levels, cost
         ), error

@@ -6,11 +6,11 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['ProjectData', 'draw_durations', 'check_list', 'first_list', 'project_model']
+__all__ = ['ProjectData', 'link_bounds', 'draw_durations', 'check_list', 'first_list', 'project_model']
 
-# %% ../../../nbs/problems/project/instance.ipynb #c98f6860
+# %% ../../../nbs/problems/project/instance.ipynb #31d9791e
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,9 +21,9 @@ from ...core.storage import digest
 from ...method.protocol import pick
 from ..builtin import BuiltIn, Levels, PlanError, check_room
 from ..distributions import Spread, scaled_beta
-from .kernel import ProjectModel, ResourcePolicy, Site, activity_policy
+from .kernel import ProjectModel, ResourcePolicy, Site, activity_policy, linked_policy
 from .moves import Reinsertion, by_urgency, new_drag, urgency
-from .network import Job, build_network, linearise, longest_paths
+from .network import Job, Link, build_network, linearise, longest_paths
 
 # %% ../../../nbs/problems/project/instance.ipynb #6a38b63c
 _OPTIMA = {  # of j301_1 to j301_5, by a digest of their data
@@ -37,6 +37,9 @@ _OPTIMA = {  # of j301_1 to j301_5, by a digest of their data
 # %% ../../../nbs/problems/project/instance.ipynb #0cfe068c
 class ProjectData(BuiltIn):
     """What is known of a project."""
+
+    has_links = False  # other than finish to start without a lag
+    unit = ""  # of its durations, if the source names one
 
     def __init__(
         self,
@@ -66,6 +69,12 @@ class ProjectData(BuiltIn):
             [[float(n) for n in j.needs] for j in jobs],
             np.array([*capacities.values()]),
         )
+        self.has_links = any(job.links for job in jobs)
+        self._data = (
+            digest(self._data, [sorted(map(repr, job.links)) for job in jobs])
+            if self.has_links
+            else self._data
+        )
         self._probe = self._spread.probe(self.durations)
         self.optimum = _OPTIMA.get(self._data)
 
@@ -77,12 +86,27 @@ class ProjectData(BuiltIn):
     @property
     def critical_path(self) -> float:
         """The makespan with mean durations and no limit on resources."""
-        return float(max(longest_paths(self.network, self.durations)[0] + self.durations))
+        if not self.has_links:
+            return float(max(longest_paths(self.network, self.durations)[0] + self.durations))
+        starts = np.zeros(len(self.jobs))
+        for job in linearise(self.network, lambda ready: -1):
+            starts[job] = max([0, *(time for _, time in link_bounds(self, job, starts, self.durations))])
+        return float(max(starts + self.durations))
 
     def fingerprint(self) -> str:
         """A digest of everything that affects a result."""
         return digest(
             self._data, self.ids, self.policy, self._probe, self._pert and [j.estimates for j in self.jobs]
+        )
+
+# %% ../../../nbs/problems/project/instance.ipynb #59e5d968
+def link_bounds(project: ProjectData, job: int, starts: Any, durations: Any) -> Iterator[tuple[int, float]]:
+    """For each link into `job`: the job that it comes from, and the earliest start that it allows."""
+    for before, kind, lag in project.jobs[job].links or map(Link, project.jobs[job].predecessors):
+        other = project._index[before]
+        yield (
+            other,
+            starts[other] + (kind[0] == "F") * durations[other] + lag - (kind[1] == "F") * durations[job],
         )
 
 # %% ../../../nbs/problems/project/instance.ipynb #aaf7df6e
@@ -135,6 +159,10 @@ def project_model(
     policy: Any = ResourcePolicy(np.zeros(n, np.int64), np.zeros(n, INDEX))
     if project.policy == "activity":
         policy = project._activity
+    if project.has_links:
+        policy = linked_policy(
+            project.jobs, np.arange(n) * (project.policy == "activity"), project.policy == "resource"
+        )
     moves = new_drag(n) if project.policy == "resource" and not paper else Reinsertion(paper)
     has_moves = any(
         a not in project.jobs[project._index[b]].predecessors for a, b in zip(solution, solution[1:])

@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['MAX_JOBS', 'MAX_RESOURCES', 'Job', 'OneWord', 'refill', 'fits', 'take', 'give', 'ManyWords', 'Network', 'lay_out',
-           'build_network', 'linearise', 'longest_paths', 'forbidden_sets']
+__all__ = ['MAX_JOBS', 'MAX_RESOURCES', 'Link', 'Job', 'OneWord', 'refill', 'fits', 'take', 'give', 'ManyWords', 'Network',
+           'lay_out', 'build_network', 'linearise', 'longest_paths', 'forbidden_sets']
 
 # %% ../../../nbs/problems/project/network.ipynb #66252103
 import graphlib
@@ -24,6 +24,14 @@ from ...core.errors import InputError
 MAX_JOBS, MAX_RESOURCES = 20_000, 500
 
 
+class Link(NamedTuple):
+    """A tie from the start or finish of an earlier job to the start or finish of this one."""
+
+    before: int | str
+    kind: str = "FS"  # or SS, FF, SF
+    lag: float = 0.0  # a lead if negative
+
+
 @dataclass(frozen=True)
 class Job:
     """One job, as its file describes it."""
@@ -36,6 +44,7 @@ class Job:
     estimates: tuple[float, float, float] | None = None  # optimistic, most likely, pessimistic
     line: int | None = None
     link_line: int | None = None  # where its links stand, if that is another line
+    links: Sequence[Link] = ()  # all its links, if any is other than finish to start without a lag
 
 # %% ../../../nbs/problems/project/network.ipynb #06dc6625
 def _check_job(job: Job, known: set[int | str], capacities: Mapping[str, float], source: str | None) -> None:

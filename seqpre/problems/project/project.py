@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Project', 'generate_project']
 
-# %% ../../../nbs/problems/project/project.ipynb #8965b995
+# %% ../../../nbs/problems/project/project.ipynb #82e15d92
 import copy
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self
@@ -29,7 +29,7 @@ from seqpre.problems.project.instance import (
 )
 from .kernel import ProjectModel
 from .network import MAX_JOBS, MAX_RESOURCES, Job
-from .report import plot_resources, plot_schedule, schedule
+from .report import plot_resources, plot_schedule, schedule, task_template
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,7 +45,7 @@ class Project(ProjectData):
     plan_columns = {"job": ("task", "id", "activity")}
     plan_extras = {"priority": ("position", "rank", "order")}
     scenarios, start, check, model = draw_durations, first_list, check_list, project_model
-    schedule, plot, plot_resources = schedule, plot_schedule, plot_resources
+    schedule, plot, plot_resources, template = schedule, plot_schedule, plot_resources, task_template
 
     def __repr__(self) -> str:
         return (

@@ -157,13 +157,11 @@ def parse_psplib(lines: list[Line]) -> Parsed:
 # %% ../../../nbs/problems/project/psplib.ipynb #84271495
 def read_psplib(source: Source, options: dict[str, Any]) -> Project | None:
     """The project in a PSPLIB file."""
-    if is_psplib(source.lines):
-        return new_project(source, parse_psplib(source.lines), options)
-    if re.search(r"(?i)instance\s+set\s*:", source.text[:2000]) and re.search(
-        "(?i)makespan", source.text[:5000]
-    ):
-        raise InputError("this is a table of best known makespans (optima), not a project.", source.where)
-    return None
+    if not is_psplib(source.head):
+        return None
+    if declared := _declared(source.head, "jobs"):
+        _job_count(*declared)
+    return new_project(source, parse_psplib(source.lines), options)
 
 # %% ../../../nbs/problems/project/psplib.ipynb #253c2cc4
 def parse_patterson(lines: list[Line]) -> Parsed:
@@ -202,11 +200,14 @@ def parse_patterson(lines: list[Line]) -> Parsed:
 # %% ../../../nbs/problems/project/psplib.ipynb #0d620c66
 def read_patterson(source: Source, options: dict[str, Any]) -> Project | None:
     """The project in a Patterson file."""
-    first = next((line for line in source.lines[:11] if line.is_numeric), None)
+    first = next((line for line in source.head[:11] if line.is_numeric), None)
+    if first is None or (len(first.fields) != 2 and len(source.head) > 3):
+        return None
     try:
-        parsed = first and parse_patterson(source.lines)
+        _job_count(first, first.numbers()[0])
+        parsed = parse_patterson(source.lines)
     except InputError as error:
-        if first and len(first.fields) == 2:
+        if len(first.fields) == 2:
             raise Doubt(error.cause, error.source, error.line) from None
         return None
-    return new_project(source, parsed, options) if parsed else None
+    return new_project(source, parsed, options)

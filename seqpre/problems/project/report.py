@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['schedule', 'plot_schedule', 'plot_resources']
+__all__ = ['schedule', 'plot_schedule', 'plot_resources', 'task_template']
 
-# %% ../../../nbs/problems/project/report.ipynb #cb26729e
+# %% ../../../nbs/problems/project/report.ipynb #ead53344
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,3 +70,23 @@ def plot_resources(project: ProjectData, solution: Any, ax: Axes | None = None, 
     ax.set_yticks(np.arange(len(project.capacities)) + 0.42, [literal(name) for name in project.capacities])
     ax.set(xlabel="Time", ylabel="Use, up to the dotted capacity")
     return ax
+
+# %% ../../../nbs/problems/project/report.ipynb #2fe836d5
+def task_template(project: ProjectData) -> dict[str, pd.DataFrame]:
+    """The project as one table of tasks, with the capacities in its last row."""
+    import pandas as pd
+
+    rows: list[tuple[Any, ...]] = []
+    for job in project.jobs:
+        estimates = job.estimates or [round(share * job.duration, 9) for share in (0.75, 0.95, 1.45)]
+        links = [f"{k.before}{k.kind}{k.lag:+.9g}" for k in job.links] or map(str, job.predecessors)
+        rows.append((job.id, job.label or f"Task {job.id}", *estimates, "; ".join(links), *job.needs))
+    rows += [(None, "capacity", None, None, None, None, *project.capacities.values())] * bool(
+        project.capacities
+    )
+    headings = [f"{name} (days)" for name in ("optimistic", "most likely", "pessimistic")]
+    return {
+        "tasks": pd.DataFrame(
+            rows, columns=["id", "name", *headings, "predecessors", *project.capacities], dtype=object
+        )
+    }

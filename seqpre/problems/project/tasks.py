@@ -6,246 +6,508 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['find_tasks', 'parse_tasks', 'read_tasks']
+__all__ = ['TASK_COLUMNS', 'IN_DAYS', 'find_tasks', 'parse_tasks', 'read_tasks']
 
-# %% ../../../nbs/problems/project/tasks.ipynb #d8b3865c
+# %% ../../../nbs/problems/project/tasks.ipynb #c134a0cc
+import datetime
+import itertools
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, cast
 
-from ...core.errors import InputError, check_options, keywords, listing, real
-from ...files.sheets import Sheet, read_sheets
+import numpy as np
+
+from ...core.errors import check_options, keywords, listing
+from ...files.account import Account
+from ...files.headings import plain, same_name
+from ...files.sheets import Exact, Sheet
 from ...files.source import Doubt, Source
-from ...files.tables import Row, Table, find_table, plain, same_name
+from ...files.tables import Row, Table, account_for, find_table, stated_options
 from ...files.text import to_number
-from .network import MAX_JOBS, Job
+from ...files.units import WORKING_DAYS, date_option, date_order, heading_unit, to_span, unit_named
+from .cells import NOTHING, link_kind, written_links, written_needs
+from seqpre.problems.project.needs import (
+    CAPACITY_COLUMNS,
+    USUAL_COLUMNS,
+    holds_numbers,
+    listed_capacities,
+    need_columns,
+    with_given,
+)
+from .network import MAX_JOBS, Link
+from .outline import Task, assemble, nest_by_level
 from .project import Project
 from .psplib import Parsed
 
-# %% ../../../nbs/problems/project/tasks.ipynb #21018b5a
-_COLUMNS = {
-    "id": ("task id", "job id", "activity id", "no", "nr", "number", "code"),
-    "name": ("task name", "activity name", "job name", "task", "activity", "job", "description"),
-    "duration": ("mean duration", "mean", "days", "hours", "weeks", "time", "estimate"),
-    "optimistic": ("optimistic duration", "optimistic time", "min", "minimum", "best", "best case", "low"),
-    "most likely": ("most likely duration", "most likely time", "likely", "mode", "realistic"),
-    "pessimistic": (
-        "pessimistic duration",
-        "pessimistic time",
-        "max",
-        "maximum",
-        "worst",
-        "worst case",
-        "high",
+# %% ../../../nbs/problems/project/tasks.ipynb #4fe526b2
+def _forms(stems: str, *endings: str) -> tuple[str, ...]:
+    return tuple(f"{stem} {ending}".strip() for ending in ("", *endings) for stem in stems.split(","))
+
+
+TASK_COLUMNS = {
+    "id": (
+        *_forms("task,job,activity", "id", "code", "number", "no")[3:],
+        "no",
+        "nr",
+        "number",
+        "code",
+        "tid",
+        "key",
+        "ref",
+        "unique id",
     ),
-    "predecessors": ("predecessor", "immediate predecessors", "depends on", "dependencies", "after", "preds"),
-    "successors": ("successor",),
-    "resources": ("needs", "resource needs"),
+    "name": (
+        *_forms("task,activity,job", "name")[::-1],
+        "title",
+        "tasks",
+        "work item",
+        "description",
+        "task description",
+        "activity description",
+    ),
+    "duration": (
+        "mean duration",
+        "mean",
+        "days",
+        "hours",
+        "weeks",
+        "time",
+        "estimate",
+        "dur",
+        "length",
+        "minutes",
+        "months",
+        "working days",
+    ),
+    "optimistic": (
+        *_forms("optimistic,min,minimum,best,best case,low,opt", "duration", "time", "estimate"),
+        "duration optimistic",
+    ),
+    "most likely": _forms(
+        "most likely,likely,mode,realistic,most probable,ml", "duration", "time", "estimate"
+    ),
+    "pessimistic": (
+        *_forms("pessimistic,max,maximum,worst,worst case,high,pess", "duration", "time", "estimate"),
+        "duration max",
+    ),
+    "unit": ("duration unit", "duration units", "time unit"),
+    "predecessors": (
+        *_forms(
+            "predecessor,immediate predecessors,immediate predecessor,depends "
+            "on,dependencies,dependency,after,preds,pred,prerequisites,preceded by,blocked by,follows",
+            "ids",
+            "id",
+            "1",
+        ),
+        "predecessor details",
+    ),
+    "successors": ("successor", "successor ids"),
+    "link type": (
+        "dependency type",
+        "relationship",
+        "relationship type",
+        "relation",
+        "predecessor type",
+        "link type 1",
+        "link",
+    ),
+    "lag": ("lag time", "lead lag", "lag 1"),
+    "lead": ("lead days",),
+    "resources": (
+        "resource names",
+        "resource name",
+        "resource",
+        "assigned to",
+        "assignee",
+        "assignees",
+        "assigned",
+        "needs",
+        "resource needs",
+    ),
+    "wbs": ("wbs code", "wbs id", "wbs number", "outline number"),
+    "level": ("outline level", "indent", "indent level"),
+    "parent": ("parent id", "parent task"),
+    "summary": ("is summary", "summary task", "task type", "type"),
+    "start": ("start date", "begin", "begin date"),
+    "finish": ("finish date", "end", "end date"),
 }
-_ESTIMATES = ("optimistic", "most likely", "pessimistic")
-_CAPACITIES = {"resource": ("resources", "name"), "capacity": ("capacities", "available", "availability")}
-_NO_RESOURCES = ("cost", "budget", "priority", "start", "finish", "end", "slack", "complete", "wbs", "notes")
-_NOTHING = ("", "-", "–", "—", "none", "n/a", "na")
+_ESTIMATES, _LINKING = ("optimistic", "most likely", "pessimistic"), ("predecessors", "link type", "lag")
 
-# %% ../../../nbs/problems/project/tasks.ipynb #9b490128
-def _pairs(text: str) -> dict[str, float]:
-    """Amounts written as `crew:2, crane`."""
-    pairs = (
-        re.split(r"\s*[:=]\s*", part.strip(), maxsplit=1)
-        for part in re.split(r";|,(?!\d)", text)
-        if part.strip()
-    )
-    return {name: to_number(amount[0]) if amount else 1.0 for name, *amount in pairs}
-
-
-def _listed_capacities(table: Table) -> dict[str, float]:
-    capacities: dict[str, float] = {}
-    for row in table.rows:
-        if row.text("resource") or row.text("capacity"):
-            if same_name(row.required("resource")) in map(same_name, capacities):
-                raise row.fault(f"duplicate id: the resource {row.text('resource')} is listed twice.")
-            capacities[str(row.text("resource"))] = row.number("capacity", 0)
-    return capacities
-
-
-def _given_capacities(capacities: Any) -> dict[str, float]:
-    """The `capacities` option: a dict, text such as `crew:3,crane:1`, or a table."""
-    if isinstance(capacities, str) and re.search(r"[:=]\s*-?[\d.]+\s*$", capacities):
-        try:
-            capacities = _pairs(capacities)
-        except ValueError:
-            raise InputError(f"write capacities as crew:3,crane:1, not as {capacities!r}.") from None
-    if isinstance(capacities, Mapping) or (
-        hasattr(capacities, "items") and not hasattr(capacities, "columns")
-    ):
-        return {str(name): real(f"the capacity of {name}", amount, 0) for name, amount in capacities.items()}
-    if (table := find_table(sheets := read_sheets(capacities), _CAPACITIES)) is None:
-        raise InputError(
-            "the capacities need the columns resource and capacity.", sheets[0].source if sheets else None
-        )
-    return _listed_capacities(table)
-
-# %% ../../../nbs/problems/project/tasks.ipynb #17bcf2bd
-def _holds_numbers(rows: list[Row], column: int) -> bool:
-    cells = [row.text(column) for row in rows if row.text(column).casefold() not in _NOTHING]
-    return sum(bool(re.fullmatch(r"-?\d+([.,]\d+)?", cell)) for cell in cells) > len(cells) / 2
-
-
-def _need_columns(
-    table: Table, spare: list[int], capacities: Mapping[str, float], ignore: Collection[str]
-) -> list[int | None]:
-    """The column of each resource, or None where needs are written out in a `resources` column."""
-    columns: list[int | None] = []
-    for resource in capacities:
-        found = [i for i in spare if same_name(table.headings[i]) == same_name(resource)]
-        found = found or [i for i in spare if plain(table.headings[i]) == plain(resource)]
-        if len(found) > 1 or not (found or "resources" in table.columns):
-            raise table.fault(
-                f"the resource {resource} has a capacity, but {'two columns' if found else 'no column'} "
-                "of needs."
-            )
-        columns.append(found[0] if found else None)
-    for column in spare:
-        heading = table.headings[column]
-        if (
-            column not in columns
-            and plain(heading) not in (*_NO_RESOURCES, *map(plain, ignore))
-            and _holds_numbers(table.rows, column)
-        ):
-            raise table.fault(
-                f"the column {heading!r} holds numbers but has no capacity. If it is a resource, give "
-                "one in capacities; if not, name it in ignore."
-            )
-    return columns
-
-
-def _needs(row: Row, capacities: Mapping[str, float], columns: list[int | None]) -> list[float]:
-    text = row.text("resources")
-    try:
-        written = (
-            {}
-            if text.casefold() in _NOTHING
-            else {same_name(name): need for name, need in _pairs(text).items()}
-        )
-    except ValueError:
-        raise row.fault(f"write the resources as crew:2; crane:1, not as {text!r}.") from None
-    if unknown := written.keys() - set(map(same_name, capacities)):
-        raise row.fault(f"the resource {listing(sorted(unknown))} has no capacity.")
-    return [
-        written.get(same_name(name), 0.0)
-        if column is None or row.text(column).casefold() in _NOTHING
-        else row.number(column)
-        for name, column in zip(capacities, columns)
-    ]
-
-# %% ../../../nbs/problems/project/tasks.ipynb #8659a4a3
-def _linked(
-    text: str, tasks: Mapping[str, Any], separators: tuple[str, ...] = (r"[;|\n]", ",", r"\s+")
-) -> list[Any]:
-    """The tasks that a cell names. What names none comes back as it was written."""
-    name = same_name(text)
-    for form in (name, name.removesuffix("fs"), re.sub(r"\.0$", "", name)):
-        if form in tasks:
-            return [tasks[form]]
-    if name in _NOTHING or not separators:
-        return [] if name in _NOTHING else [text.strip()]
-    found = [task for part in re.split(separators[0], text) for task in _linked(part, tasks, separators[1:])]
-    return found if len(separators) > 1 or all(same_name(task) in tasks for task in found) else [text.strip()]
-
-
-def _predecessors(rows: list[Row], ids: list[Any]) -> list[list[Any]]:
-    names = [same_name(row.text("name")) for row in rows]
-    once = {name for name, times in Counter(names).items() if times == 1 and name}
-    tasks = {name: task for name, task in zip(names, ids) if name in once} | {
-        same_name(task): task for task in ids
-    }
-    links = {task: _linked(row.text("predecessors"), tasks) for task, row in zip(ids, rows)}
-    for task, row in zip(ids, rows):
-        for successor in _linked(row.text("successors"), tasks):
-            if successor not in links:
-                raise row.fault(f"job {task} has the unknown successor {successor!r}.")
-            links[successor].append(task)
-    return list(links.values())
-
-# %% ../../../nbs/problems/project/tasks.ipynb #ff68f343
+# %% ../../../nbs/problems/project/tasks.ipynb #eede50e9
 def find_tasks(sheets: list[Sheet]) -> Table | None:
     """The task table on these sheets, if there is one."""
-    capacities = find_table(sheets, _CAPACITIES)
-    for key in ("name", "id"):
-        for time in ("duration", "most likely"):
-            if table := find_table(
-                sheets, {column: _COLUMNS[column] for column in (key, time)}, _COLUMNS, capacities
-            ):
-                return table
+    capacities, several = (
+        find_table(sheets, CAPACITY_COLUMNS),
+        (*_LINKING, "resources", "start", "finish", "name"),
+    )
+    for timing, key in itertools.product(
+        [["duration"], ["most likely"], ["start", "finish"]], ("name", "id", "wbs")
+    ):
+        if table := find_table(
+            sheets, {name: TASK_COLUMNS[name] for name in (key, *timing)}, TASK_COLUMNS, capacities, several
+        ):
+            return table
     return None
 
 
-def _timing(row: Row) -> tuple[float, tuple[float, float, float] | None]:
+def _settle_columns(table: Table) -> None:
+    """Decide from their content what the headings leave open."""
+    columns, rows = table.columns, table.rows
+    if "name" in columns and "id" not in columns:
+        named = {
+            same_name(word) for row in rows for word in re.split(r"[\s,;]+", row.text("predecessors"))
+        } - set(NOTHING)
+        first = next(place for place, heading in enumerate(table.headings) if heading)
+        is_key = plain(table.heading(first)) in ("activity", "task", "job") or named & {
+            same_name(row.text(first)) for row in rows
+        }
+        columns |= {"id": first} if is_key and first not in columns.values() else {}
+    if (
+        "id" not in columns
+        and "wbs" in columns
+        and ("name" not in columns or any(re.search(r"^\d", row.text("predecessors")) for row in rows))
+    ):
+        columns["id"] = columns["wbs"]
+    if (
+        "link type" not in columns
+        and "summary" in columns
+        and any(re.fullmatch("(?i)[fs]{2}", row.text("summary")) for row in rows)
+    ):
+        columns["link type"] = columns.pop("summary")
+    if "resources" in columns and holds_numbers(rows, columns["resources"]):
+        del columns["resources"]
+    for place in (
+        place for place in table.filled() if "resources" not in columns and place not in columns.values()
+    ):
+        if all(re.fullmatch(r"\{.*:.*\}|", row.text(place)) for row in rows):
+            columns["resources"] = place
+    for name in ("start", "finish") if columns.keys() & {"duration", "most likely"} else ():
+        columns.pop(name, None)
+
+# %% ../../../nbs/problems/project/tasks.ipynb #f3eea4ce
+def _unit(row: Row) -> str | None:
+    if row.text("unit") and not unit_named(row.text("unit")):
+        raise row.fault(f"the unit {row.text('unit')!r} is not one of time.")
+    units = (heading_unit(row.table.heading(name)) for name in ("duration", "most likely", "pessimistic"))
+    return unit_named(row.text("unit")) or next(filter(None, units), None)
+
+
+def _timing(row: Row, dates: str | None) -> tuple[float, tuple[float, float, float] | None]:
+    def span(name: str) -> float:
+        own = (
+            heading_unit(row.table.heading(name))
+            if name != "optimistic" or "(" in row.table.heading(name)
+            else None
+        )
+        return row.span(name, WORKING_DAYS, unit_named(row.text("unit")) or own or _unit(row))
+
+    if "start" in row.table.columns:
+        (first, _), (last, _) = row.moment("start", dates), row.moment("finish", dates)
+        if not (first and last and first <= last):
+            raise row.fault(
+                f"the start and the finish must be two dates in order, not {row.text('start')} and "
+                f"{row.text('finish')}."
+            )
+        return float(np.busday_count(first, last + datetime.timedelta(1))), None
+    middle = "most likely" if row.text("most likely") or "duration" not in row.table.columns else "duration"
     if not (row.text("optimistic") or row.text("pessimistic")):
-        return row.number(
-            "duration" if row.text("duration") or "most likely" not in row.table.columns else "most likely"
-        ), None
-    low, high = row.number("optimistic"), row.number("pessimistic")
-    mode = row.number("most likely" if "most likely" in row.table.columns else "duration")
+        return span("duration" if row.text("duration") else middle), None
+    low, mode, high = span("optimistic"), span(middle), span("pessimistic")
     return (low + 4 * mode + high) / 6, (low, mode, high)
+
+# %% ../../../nbs/problems/project/tasks.ipynb #abfa307a
+def _nest(tasks: list[Task], rows: list[Row], named: Mapping[str, Any]) -> None:
+    columns, flags = rows[0].table.columns, [plain(row.text("summary")) for row in rows]
+    is_flag = "summary" in plain(rows[0].table.heading("summary"))
+    for task, flag in zip(tasks, flags):
+        task.is_summary = flag in ("summary", "wbs summary", "wbs", "phase", "group") or (
+            is_flag and flag in ("yes", "y", "true", "1", "x")
+        )
+    codes = [re.sub(r"(\.0)+$|\.$", "", row.text("wbs" if "wbs" in columns else "id")) for row in rows]
+    coded, indents = dict(zip(codes, tasks)), [getattr(row.text("name"), "indent", 0) // 2 for row in rows]
+    if any(same_name(row.text("parent")) in named for row in rows):
+        for task, row in zip(tasks, rows):
+            task.parent = named.get(same_name(row.text("parent").removesuffix(".0")))
+    elif len(coded) == len(rows) and any(
+        code.rpartition(".")[0] in coded.keys() - {""} for code in [c for c in codes if "." in c][:50]
+    ):
+        for task, code in zip(tasks, codes):
+            above = (".".join(code.split(".")[:depth]) for depth in range(code.count("."), 0, -1))
+            task.parent = next((coded[prefix].id for prefix in above if prefix in coded), None)
+    elif "level" in columns and all(re.fullmatch(r"\d+(\.0)?", row.text("level")) for row in rows):
+        nest_by_level(tasks, [row.number("level") for row in rows])
+    elif len(set(indents)) > 1:
+        nest_by_level(tasks, indents)
+    else:
+        nest_by_level(tasks, [not task.is_summary for task in tasks])
+
+# %% ../../../nbs/problems/project/tasks.ipynb #d6d9577f
+def _linking_columns(table: Table) -> dict[str, list[int]]:
+    places, bare = {}, [re.sub(r" ?\d+$", "", plain(heading)) for heading in table.headings]
+    for name in (name for name in _LINKING if name in table.columns):
+        places[name] = [
+            place
+            for place, heading in enumerate(bare)
+            if heading.rstrip("s") == bare[table.columns[name]].rstrip("s")
+        ]
+    filled = table.filled()
+    while (
+        (after := places.get("predecessors", [-2])[-1] + 1) >= 0
+        and not table.heading(after)
+        and after <= max(filled, default=0)
+    ):
+        places["predecessors"].append(after)
+    return places
+
+
+def _lag(row: Row, text: str, before: Task | None) -> float:
+    try:
+        if text.endswith("%"):
+            return to_number(text[:-1]) / 100 * (before.duration if before else 0)
+        unit = heading_unit(row.table.heading("lag")) or _unit(row)
+        return (
+            to_span(text, WORKING_DAYS, unit, "." if isinstance(text, Exact) else row.table.decimal)[0]
+            if text
+            else 0.0
+        )
+    except ValueError as error:
+        raise row.fault(f"the lag {text!r} {error}.") from None
+
+
+def _links(
+    row: Row, places: dict[str, list[int]], named: Mapping[str, Any], by_id: dict[Any, Task]
+) -> Iterator[Link]:
+    for turn, place in enumerate(places.get("predecessors", [])):
+        written = written_links(row.text(place), named)
+        cells = [
+            row.text(own[min(turn, len(own) - 1)]) if (own := places.get(name)) else ""
+            for name in _LINKING[1:]
+        ]
+        kinds, lags = (
+            re.split("[;,]" if len(written) > 1 else ";", cell) if len(written) > 1 else [cell]
+            for cell in cells
+        )
+        if written and not {len(kinds), len(lags)} <= {1, len(written)}:
+            raise row.fault(
+                f"there are {len(written)} predecessors, but {max(len(kinds), len(lags))} kinds or lags."
+            )
+        for i, (before, kind, lag) in enumerate(written):
+            lag = lag or (
+                ""
+                if (text := lags[i % len(lags)].strip()).casefold() in NOTHING
+                else lags[0]
+                if len(lags) == 1
+                else text
+            )
+            try:
+                kind = kind or link_kind(kinds[i % len(kinds)])
+            except ValueError as error:
+                raise row.fault(f"the link type {cells[0]!r} {error}.") from None
+            yield Link(
+                before,
+                kind,
+                _lag(row, lag, by_id.get(before)) - _lag(row, row.text("lead"), by_id.get(before)),
+            )
+
+# %% ../../../nbs/problems/project/tasks.ipynb #79358187
+def _identified(table: Table, account: Account) -> tuple[list[Task], dict[str, Any]]:
+    """A task for each row, and the ids by every name that a link may use."""
+    rows, key = table.rows, "id" if "id" in table.columns else "name"
+    names = [same_name(row.text("name")) for row in rows]
+    links = [row.text("predecessors") for row in rows if row.text("predecessors").casefold() not in NOTHING]
+    by_row = (
+        key == "name"
+        and links
+        and all(text[0].isdigit() for text in links)
+        and not any(name[:1].isdigit() for name in names)
+    )
+    if by_row:
+        account.notice(
+            "There is no column of ids, so the predecessors are taken for row numbers, counted from 1."
+        )
+    tasks, seen = [], set()
+    for number, row in enumerate(rows, 1):
+        tasks.append(
+            Task(
+                number if by_row else row.identifier(key),
+                str(row.text("name")) * bool(by_row or key == "id"),
+                row.line,
+            )
+        )
+        if same_name(tasks[-1].id) in seen:
+            raise row.fault(f"duplicate id: job {tasks[-1].id} is listed twice.")
+        seen.add(same_name(tasks[-1].id))
+    named: dict[str, Any] = {}
+    for texts in (
+        names,
+        [same_name(row.text("wbs")) for row in rows],
+        [same_name(task.id) for task in tasks],
+    ):
+        counts = Counter(texts)
+        named |= {text: task.id for text, task in zip(texts, tasks) if text and counts[text] == 1}
+    return tasks, named
+
+# %% ../../../nbs/problems/project/tasks.ipynb #ce28ef33
+def _stated_capacities(
+    table: Table, sheets: list[Sheet], account: Account
+) -> tuple[dict[str, float], set[int]]:
+    """The capacities in the source, and the columns that they take up beside the tasks. Their row is taken
+    out.
+    """
+    listed, beside = find_table(sheets, CAPACITY_COLUMNS), set[int]()
+    if listed and listed.sheet is table.sheet and listed.line == table.line:
+        beside = set(listed.columns.values()) - (
+            {table.columns.get("name")} if "resource" not in plain(listed.heading("resource")) else set()
+        )
+        listed = listed if len(beside) == 2 else None
+    elif listed:
+        listed = find_table([listed.sheet], CAPACITY_COLUMNS, until=table)
+        account_for(cast(Table, listed), account, above=cast(Table, listed).line)
+    limits, beside = listed_capacities(listed) if listed else {}, beside if listed else set()
+    table.columns = {name: place for name, place in table.columns.items() if place not in beside}
+    rows, table.rows = table.rows, []
+    for row in rows:
+        label, own = plain(row.text("name") or row.text("id")), {*table.columns.values(), *beside}
+        if label in ("capacity", *CAPACITY_COLUMNS["capacity"]) and not any(
+            map(row.text, ("duration", *_ESTIMATES))
+        ):
+            places = [i for i, cell in enumerate(row.cells) if cell and i not in own and table.heading(i)]
+            limits |= {
+                str(table.heading(i)): row.number(i, 0)
+                for i in places
+                if row.text(i)[0] in "-0123456789" or holds_numbers(rows, i)
+            }
+        elif any(cell for place, cell in enumerate(row.cells) if place not in beside):
+            table.rows.append(row)
+    return limits, beside
+
+# %% ../../../nbs/problems/project/tasks.ipynb #6a58575c
+def _fill_in(task: Task, row: Row, columns: Mapping[str, int], account: Account) -> None:
+    for place in (
+        row.table.repeats.get("resources", [row.table.columns.get("resources", -1)])
+        if "resources" in row.table.columns
+        else ()
+    ):
+        needs, materials = (
+            row.parsed(place, lambda text, _: written_needs(text)) if row.text(place) else ({}, [])
+        )
+        task.needs |= needs
+        if materials:
+            account.notice(f"{listing(materials)} is taken for a material, which limits nothing.")
+    task.needs |= {
+        name: row.number(place)
+        for name, place in columns.items()
+        if row.text(place).casefold() not in NOTHING
+    }
+
+
+def _say_units(table: Table, tasks: list[Task], account: Account) -> None:
+    cells = (row.text(name) for row in table.rows for name in ("duration", *_ESTIMATES))
+    if "start" in table.columns:
+        account.say(
+            f"{IN_DAYS} They are the weekdays from start to finish, both included; the dates themselves "
+            "fix nothing."
+        )
+        if empty := [
+            task.id for task in tasks if task.duration == 0 and task.id not in {t.parent for t in tasks}
+        ]:
+            account.notice(f"Task {listing(empty)} has no weekday, and so takes no time.")
+    elif any(map(_unit, table.rows)) or any(re.search(r"[a-df-z:]", cell, re.I) for cell in cells):
+        account.say(IN_DAYS)
+    if any(
+        re.search(r"(?i)\d ?e[dw]|elapsed", cell)
+        for row in table.rows
+        for cell in (row.text("duration"), row.text("predecessors"), row.text("lag"))
+    ):
+        account.notice("Seven elapsed days count as five working days.")
+    if any(re.fullmatch(r"(?i).*(?:complete|progress).*", heading) for heading in table.headings):
+        account.say("Progress is not used: every task is planned whole.")
+
+# %% ../../../nbs/problems/project/tasks.ipynb #edf4807c
+IN_DAYS = "Durations are in working days of 8 hours, with 5 to a week and 20 to a month."
 
 
 def parse_tasks(
-    table: Table, sheets: list[Sheet], capacities: Any = None, ignore: Collection[str] | str = ()
+    table: Table,
+    sheets: list[Sheet],
+    capacities: Any = None,
+    ignore: Collection[str] | str = (),
+    account: Account | None = None,
+    dates: str | None = None,
 ) -> Parsed:
     """The jobs and capacities of a task table that stands on one of `sheets`."""
-    if len(table.rows) > MAX_JOBS + 2:
-        raise table.fault(f"a project may have at most {MAX_JOBS:,} jobs; this has {len(table.rows):,}.")
-    listed = find_table(sheets, _CAPACITIES)
-    beside = (
-        set(listed.columns.values())
-        if listed and listed.sheet is table.sheet and listed.line == table.line
-        else set()
+    account, ignore = account or Account(), ignore.split(",") if isinstance(ignore, str) else ignore
+    if not 0 < len(table.rows) <= 2 * MAX_JOBS:
+        raise table.fault(f"a project may have 1 to {MAX_JOBS:,} jobs; this has {len(table.rows):,}.")
+    table.columns = {
+        n: place
+        for n, place in table.columns.items()
+        if plain(table.heading(place)) not in map(plain, ignore)
+    }
+    limits, beside = _stated_capacities(table, sheets, account)
+    _settle_columns(table)
+    places, limits, rows = _linking_columns(table), with_given(limits, capacities), table.rows
+    used = {
+        *table.columns.values(),
+        *beside,
+        *itertools.chain(*places.values(), table.repeats.get("resources", [])[1:]),
+    }
+    columns = need_columns(table, [i for i in range(len(table.headings)) if i not in used], limits, ignore)
+    tasks, named = _identified(table, account)
+    if tasks:
+        _nest(tasks, rows, named)
+    parents, by_id = {task.parent for task in tasks}, {task.id: task for task in tasks}
+    dates = dates or date_order(row.text(name) for row in rows for name in ("start", "finish"))
+    for task, row in zip(tasks, rows):
+        task.duration, task.estimates = (
+            (0, None) if task.is_summary or task.id in parents else _timing(row, dates)
+        )
+        _fill_in(task, row, columns, account)
+    for task, row in zip(tasks, rows):
+        task.links += _links(row, places, named, by_id)
+    for task, row in zip(tasks, rows):
+        for after, kind, lag in written_links(row.text("successors"), named):
+            if after not in by_id:
+                raise row.fault(f"job {task.id} has the unknown successor {after!r}.")
+            if kind or lag or task.id not in [link.before for link in by_id[after].links]:
+                by_id[after].links.append(Link(task.id, kind or "FS", _lag(row, lag, task)))
+    ignored = [i for i, heading in enumerate(table.headings) if plain(heading) in map(plain, ignore)]
+    account_for(
+        table, account, [*used, *columns.values(), *ignored], USUAL_COLUMNS, table.line * bool(limits)
     )
-    table.columns = {name: column for name, column in table.columns.items() if column not in beside}
-    spare = [
-        i
-        for i, heading in enumerate(table.headings)
-        if i not in {*table.columns.values(), *beside} and not re.fullmatch(r"#?|Unnamed: \d+", heading)
-    ]
-    key, limits = "id" if "id" in table.columns else "name", _listed_capacities(listed) if listed else {}
+    _say_units(table, tasks, account)
+    return assemble(tasks, limits, account, table.sheet.source)
 
-    rows, table.rows = table.rows, []
-    for row in rows:
-        label = plain(row.text("name") or row.text("id"))
-        if label in ("capacity", *_CAPACITIES["capacity"]) and not any(
-            map(row.text, ("duration", *_ESTIMATES))
-        ):
-            limits |= {str(table.headings[i]): row.number(i, 0) for i in spare if row.text(i)}
-        elif any(map(row.text, [*table.columns.values(), *spare])):
-            table.rows.append(row)
-    if capacities is not None:
-        given = _given_capacities(capacities)
-        limits = {
-            name: amount for name, amount in limits.items() if same_name(name) not in map(same_name, given)
-        } | given
-
-    ids, seen = [row.identifier(key) for row in table.rows], set()
-    for task, row in zip(ids, table.rows):
-        if same_name(task) in seen:
-            raise row.fault(f"duplicate id: job {task} is listed twice.")
-        seen.add(same_name(task))
-    columns = _need_columns(table, spare, limits, ignore.split(",") if isinstance(ignore, str) else ignore)
-    jobs = []
-    for task, row, before in zip(ids, table.rows, _predecessors(table.rows, ids)):
-        (mean, estimates), label = _timing(row), str(row.text("name")) if key == "id" else ""
-        jobs.append(Job(task, mean, before, _needs(row, limits, columns), label, estimates, row.line))
-    return jobs, limits
-
-# %% ../../../nbs/problems/project/tasks.ipynb #cf72cc49
+# %% ../../../nbs/problems/project/tasks.ipynb #e245ef83
 def read_tasks(source: Source, options: dict[str, Any]) -> Project | None:
     """The project in a task table."""
-    if (table := find_tasks(source.tables)) is None:
+    if (table := find_tasks(source.first_sheets)) is None:
         return None
     if not {"predecessors", "successors"} & table.columns.keys():
-        cause = "there is no column of predecessors. Add one, empty if no task waits for another."
-        raise Doubt(cause, table.sheet.source, table.line)
-    options = check_options(options, ["capacities", "ignore", *keywords(Project)])
-    parsed = parse_tasks(table, source.tables, options.pop("capacities", None), options.pop("ignore", ()))
-    return Project(source.name, *parsed, table.sheet.source, **options)
+        found = f"Its headings are {listing([repr(heading) for heading in table.headings if heading], 30)}."
+        advice = "Add one, empty if no task waits for another, or name it with the option columns."
+        raise Doubt(
+            f"there is no column of predecessors in this task table. {found} {advice}",
+            table.sheet.source,
+            table.line,
+        )
+    source.check_length(MAX_JOBS, "jobs")
+    table, allowed = (
+        cast(Table, find_tasks(source.sheets)),
+        ["capacities", "ignore", "dates", *keywords(Project)],
+    )
+    source.account.used.add(table.sheet.source)
+    options = stated_options(source.sheets, allowed, source.account) | check_options(options, allowed)
+    dates = date_option(options.pop("dates", None))
+    parsed = parse_tasks(
+        table,
+        source.sheets,
+        options.pop("capacities", None),
+        options.pop("ignore", ()),
+        source.account,
+        dates,
+    )
+    project = Project(source.name, *parsed, table.sheet.source, **options)
+    project.unit = "working days" * any(line.startswith(IN_DAYS) for line in source.account.lines)
+    return project

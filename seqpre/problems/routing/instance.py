@@ -37,6 +37,10 @@ _OPTIMA = {  # of R101 to R105, by a digest of their data
 class RoutingData(BuiltIn):
     """What is known of a fleet and its customers."""
 
+    unit = ""  # of its distances, if that is known
+    # Its times are minutes since midnight; x and y are longitude and latitude.
+    has_clock = is_on_earth = False
+
     def __init__(
         self,
         name: str,
@@ -45,13 +49,14 @@ class RoutingData(BuiltIn):
         capacity: float,
         source: str | None = None,
         distance: Floats | None = None,
+        times: Floats | None = None,
         *,
         demand: Any = "exponential",
         travel: Any = "exponential",
     ) -> None:
         self.name, self.stops = name, list(stops)
         self.vehicles, self.capacity = whole("vehicles", vehicles, 1), real("capacity", capacity, 0)
-        self.roads = build_roads(self.stops, self.capacity, source, distance)
+        self.roads = build_roads(self.stops, self.capacity, source, distance, times)
         self.ids = [stop.id for stop in stops]
         self._index = {customer: index for index, customer in enumerate(self.ids) if index}
         self._fleet = min(self.vehicles, len(stops) - 1)
@@ -64,13 +69,19 @@ class RoutingData(BuiltIn):
         self._probes = self._demand.probe(self._demands), self._travel.probe(np.ones(1))
         self._close: Ints | None = None
         roads = self.roads
-        times = roads.opens, roads.closes, roads.service
-        self._data = digest(roads.distance, self._demands, *times, self.vehicles, self.capacity)
+        clocks = [roads.opens, roads.closes, roads.service, *([] if times is None else [times])]
+        self._data = digest(roads.distance, self._demands, *clocks, self.vehicles, self.capacity)
         self.optimum = _OPTIMA.get(self._data)
 
     def fingerprint(self) -> str:
         """A digest of everything that affects a result."""
         return digest(self._data, self.ids, *self._probes)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Open a pickle, also one from before roads had travel times."""
+        vars(self).update(state)
+        if self.roads.travel is None:
+            self.roads = self.roads._replace(travel=self.roads.distance)
 
     def _close_pairs(self) -> Ints:
         if self._close is None:
@@ -87,7 +98,7 @@ def draw_days(routing: RoutingData, levels: Levels, size: int, rng: Rng, paper: 
 
 def unpack_day(routing: RoutingData, scenarios: Days, index: int) -> dict[str, Floats]:
     """One scenario as a dict of `demand` and `travel`."""
-    travel = routing.roads.distance * scenarios.pace[:, scenarios.offset + index].T
+    travel = routing.roads.travel * scenarios.pace[:, scenarios.offset + index].T
     return {"demand": scenarios.demand[index].copy(), "travel": travel}
 
 
@@ -95,10 +106,10 @@ def evaluate_day(routing: RoutingData, solution: Any, scenario: Any) -> float:
     """The cost of a `solution` in one `scenario`. `{}` is the scenario of means."""
     if not isinstance(scenario, Mapping) or not set(scenario) <= {"demand", "travel"}:
         raise InputError("a routing scenario is a dict with the keys 'demand' and 'travel', or fewer.")
-    distance = routing.roads.distance
+    usual = routing.roads.travel
     demand = amounts("demand", scenario.get("demand", routing._demands), routing._demands.shape)
-    travel = amounts("travel", scenario.get("travel", distance), distance.shape)
-    pace = np.divide(travel, distance, out=np.zeros_like(travel), where=distance > 0)
+    travel = amounts("travel", scenario.get("travel", usual), usual.shape)
+    pace = np.divide(travel, usual, out=np.zeros_like(travel), where=usual > 0)
     return float(
         routing.costs(solution, Days(demand[None], pace.T.copy(), np.arange(len(demand), dtype=INDEX)))[0]
     )
@@ -109,7 +120,7 @@ def check_routes(routing: RoutingData, solution: Any) -> list[list[int]]:
     if (
         isinstance(solution, str | Mapping)
         or not np.iterable(solution)
-        or not all(map(np.iterable, solution))
+        or not all(np.iterable(route) and not isinstance(route, str) for route in solution)
     ):
         raise InputError("a routing plan is a list of routes, each a list of customer numbers.")
     routes, seen = [list(route) for route in solution if len(route)], set()

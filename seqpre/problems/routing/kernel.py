@@ -63,7 +63,7 @@ def _visit(
 ) -> tuple[float, float, bool]:
     """Drive to `customer`. Return the time and load on leaving, and whether the visit succeeded."""
     roads, days = model.roads, model.scenarios
-    arrival = time + roads.distance[origin, customer] * days.pace[customer, days.offset[origin] + scenario]
+    arrival = time + roads.travel[origin, customer] * days.pace[customer, days.offset[origin] + scenario]
     in_time = arrival <= roads.closes[customer]
     demand, service = days.demand[scenario, customer], roads.service[customer]
     left = load - (demand if in_time else 0.0)

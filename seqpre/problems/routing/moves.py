@@ -201,7 +201,7 @@ def _detour(model: RoutingModel, row: int) -> float:
     roads, here, length = model.roads, INDEX(0), 0.0
     for customer in model.stops[row, : model.size[row]]:
         possible = (
-            roads.opens[here] + roads.service[here] + roads.distance[here, customer] <= roads.closes[customer]
+            roads.opens[here] + roads.service[here] + roads.travel[here, customer] <= roads.closes[customer]
         )
         length += roads.distance[here, customer] - possible * roads.round_trip[customer]
         here = customer

@@ -6,9 +6,10 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['SOL', 'risk', 'route_table', 'routes_from_rows', 'plot_map']
+__all__ = ['SOL', 'risk', 'route_table', 'routes_from_rows', 'plot_map', 'customer_template']
 
-# %% ../../../nbs/problems/routing/report.ipynb #82fb655d
+# %% ../../../nbs/problems/routing/report.ipynb #197305e5
+import math
 import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,7 @@ from ...core.errors import InputError
 from ...core.style import axes
 from ...files.tables import Row
 from ...files.text import Line, split_lines
+from ...files.units import clock_text
 from ..builtin import PlanText, in_sequence
 from .instance import RoutingData
 from .kernel import count_successes
@@ -146,3 +148,33 @@ def _read_sol(problem: Any, text: str, source: str) -> list[list[int]] | None:
 
 
 SOL = PlanText(_sol_text, _read_sol)
+
+# %% ../../../nbs/problems/routing/report.ipynb #1febc969
+def customer_template(routing: RoutingData) -> dict[str, pd.DataFrame]:
+    """The instance as a table of customers, with mild noise, and its matrices if it has no coordinates."""
+    import pandas as pd
+
+    time: Any = clock_text if routing.has_clock else lambda value: value if math.isfinite(value) else None
+    rows = [
+        (s.id, s.label or f"Customer {s.id}", s.x, s.y, s.demand, time(s.opens), time(s.closes), s.service)
+        for s in routing.stops
+    ]
+    place = ["longitude", "latitude"] if routing.is_on_earth else ["x", "y"]
+    table = pd.DataFrame(rows, columns=["id", "name", *place, "demand", "opens", "closes", "service"])
+    fleet = {
+        "depot": "yes",
+        "vehicles": routing.vehicles,
+        "capacity": routing.capacity,
+        "travel noise": "lognormal:0.2",
+        "demand noise": "fixed",
+    }
+    table = table.join(pd.DataFrame(fleet, index=[0], dtype=object))
+    table.loc[0, "name"] = routing.stops[0].label or "Depot"
+    if table[place].notna().all(axis=None) and routing.roads.travel is routing.roads.distance:
+        return {"customers": table}
+    matrices = {"distances": routing.roads.distance, "times": routing.roads.travel}
+    frames = {
+        name: pd.DataFrame(matrix, routing.ids, routing.ids).reset_index(names="from")
+        for name, matrix in matrices.items()
+    }
+    return {"customers": table.dropna(axis=1, how="all")} | frames

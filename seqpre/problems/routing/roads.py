@@ -27,7 +27,7 @@ MAX_CUSTOMERS = 5_000
 class Stop:
     """The depot or a customer, as its file describes it."""
 
-    id: int
+    id: Any  # a number or a name
     x: float
     y: float
     demand: float
@@ -35,6 +35,7 @@ class Stop:
     closes: float
     service: float
     line: int | None = None
+    label: str = ""
 
 
 class Roads(NamedTuple):
@@ -48,6 +49,7 @@ class Roads(NamedTuple):
     service: Floats
     capacity: float
     all_round_trips: float
+    travel: Any = None  # mean times; the very same array as `distance`, unless speeds differ
 
 # %% ../../../nbs/problems/routing/roads.ipynb #6625156e
 def check_customer_count(count: int, source: str | None, line: int | None = None) -> None:
@@ -62,7 +64,7 @@ def check_customer_count(count: int, source: str | None, line: int | None = None
 
 def _check_stops(stops: Sequence[Stop], capacity: float, source: str | None) -> None:
     check_customer_count(len(stops) - 1, source)
-    seen: set[int] = set()
+    seen: set[Any] = set()
     for stop in stops:
         faults = {
             "is a duplicate id: it is listed twice": stop.id in seen,
@@ -78,7 +80,11 @@ def _check_stops(stops: Sequence[Stop], capacity: float, source: str | None) -> 
 
 
 def build_roads(
-    stops: Sequence[Stop], capacity: float, source: str | None = None, distance: Floats | None = None
+    stops: Sequence[Stop],
+    capacity: float,
+    source: str | None = None,
+    distance: Floats | None = None,
+    travel: Floats | None = None,
 ) -> Roads:
     """Check `stops`, which came from `source`, and lay them out. Distances are Euclidean unless given."""
     _check_stops(stops, capacity, source)
@@ -89,8 +95,9 @@ def build_roads(
         distance = np.array([np.sqrt((x - a) ** 2 + (y - b) ** 2) for a, b in zip(x, y)])
     round_trip = distance[0] + distance[:, 0]
     midpoint = np.append(math.inf, (opens + closes)[1:] / 2)
+    travel = distance if travel is None else travel
     return Roads(
-        distance, round_trip, opens, closes, midpoint, service, float(capacity), math.fsum(round_trip)
+        distance, round_trip, opens, closes, midpoint, service, float(capacity), math.fsum(round_trip), travel
     )
 
 # %% ../../../nbs/problems/routing/roads.ipynb #3370699a
@@ -101,10 +108,10 @@ def close_pairs(roads: Roads, count: int = 20) -> Ints:
     for customer in range(1, n):
         sides: list[Any] = [(customer, slice(None)), (slice(None), customer)]
         for side, (a, b) in enumerate(sides):
-            needed = roads.service[a] + roads.distance[a, b]
+            needed = roads.service[a] + roads.travel[a, b]
             lateness = np.maximum(roads.opens[a] + needed - roads.closes[b], 0)
             waiting = np.maximum(roads.opens[b] - needed - roads.closes[a], 0)
-            remoteness = roads.distance[a, b] + lateness + 0.2 * waiting
+            remoteness = roads.travel[a, b] + lateness + 0.2 * waiting
             remoteness[0], remoteness[customer] = np.inf, -np.inf
             close[side, customer] = np.argsort(remoteness, kind="stable")[: close.shape[2]]
     return close
@@ -116,7 +123,7 @@ _SLOW, _FULL = 1.2, 0.8
 def _punctual(roads: Roads, route: list[int]) -> bool:
     time = roads.opens[0]
     for a, b in zip([0, *route], route):
-        time = max(time + roads.distance[a, b] * (_SLOW if a else 1), roads.opens[b])
+        time = max(time + roads.travel[a, b] * (_SLOW if a else 1), roads.opens[b])
         if time > roads.closes[b]:
             return False
         time += roads.service[b]

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Routing', 'generate_routing']
 
-# %% ../../../nbs/problems/routing/routing.ipynb #02bdbd90
+# %% ../../../nbs/problems/routing/routing.ipynb #c5cd6fd8
 import math
 from typing import Any, Self
 
@@ -27,7 +27,14 @@ from seqpre.problems.routing.instance import (
     unpack_day,
 )
 from .kernel import Days, RoutingModel
-from .report import SOL, plot_map, risk, route_table, routes_from_rows
+from seqpre.problems.routing.report import (
+    SOL,
+    customer_template,
+    plot_map,
+    risk,
+    route_table,
+    routes_from_rows,
+)
 from .roads import MAX_CUSTOMERS, Stop
 
 # %% ../../../nbs/problems/routing/routing.ipynb #c64b9f18
@@ -42,7 +49,7 @@ class Routing(RoutingData):
     plan_columns = {"route": ("vehicle", "van", "truck"), "customer": ("customer id", "cust no")}
     plan_extras, plan_texts = {"stop": ("position", "sequence", "order")}, {".sol": SOL}
     _scenarios, unpack, evaluate = draw_days, unpack_day, evaluate_day
-    start, check, model = first_routes, check_routes, routing_model
+    start, check, model, template = first_routes, check_routes, routing_model, customer_template
     risk, table, from_rows, plot = risk, route_table, routes_from_rows, plot_map
 
     def __repr__(self) -> str:

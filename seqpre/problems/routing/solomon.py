@@ -6,18 +6,23 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Instance', 'new_routing', 'is_solomon', 'parse_solomon', 'read_solomon', 'read_solomon_rows']
+__all__ = ['ROUTING_OPTIONS', 'Instance', 'new_routing', 'is_solomon', 'parse_solomon', 'read_solomon', 'read_solomon_rows']
 
-# %% ../../../nbs/problems/routing/solomon.ipynb #ba1f32b9
+# %% ../../../nbs/problems/routing/solomon.ipynb #430c6b56
+import dataclasses
 import re
-import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...core.compiling import Floats
 from ...core.errors import InputError, check_options, keywords
+from ...files.headings import same_name
 from ...files.source import Source
 from ...files.text import Line
-from .roads import Stop, check_customer_count
+from .geography import lay_out_roads
+from .roads import MAX_CUSTOMERS, Stop, check_customer_count
 from .routing import Routing
 
 # %% ../../../nbs/problems/routing/solomon.ipynb #e836b339
@@ -28,28 +33,105 @@ class Instance(NamedTuple):
     vehicles: int | None
     capacity: float | None
     distance: Floats | None = None
+    defaults: Mapping[str, Any] = {}  # for options that the user does not give
+    is_on_earth: bool = False
+    has_clock: bool = False
+    depot: int | None = 0  # its place among the stops, if the file says
 
-# %% ../../../nbs/problems/routing/solomon.ipynb #9a1507fd
+# %% ../../../nbs/problems/routing/solomon.ipynb #c52c74d1
+def _depot(stops: Sequence[Stop], source: Source) -> int:
+    empty = [place for place, stop in enumerate(stops) if stop.demand == 0]
+    lowest = min(
+        range(len(stops)),
+        key=lambda place: (0, stops[place].id) if isinstance(stops[place].id, int) else (1, place),
+    )
+    depot, is_clear = empty[0] if len(empty) == 1 else lowest, len(empty) == 1
+    name, why = (
+        f"{stops[depot].id} {stops[depot].label}".strip(),
+        "the one row without demand" if len(empty) == 1 else "the lowest number or the first row",
+    )
+    if not is_clear or stops[depot].demand:
+        source.account.notice(
+            f"No row says that it is the depot, so we took {name}, as {why}; it has no demand then. "
+            "Name one with the option depot."
+        )
+    else:
+        source.account.say(f"The depot is {name}: {why}.")
+    return depot
+
+
+def _chosen_depot(instance: Instance, chosen: Any, source: Source) -> int:
+    names = [(same_name(stop.id), same_name(stop.label)) for stop in instance.stops]
+    depot = (
+        instance.depot
+        if chosen is None
+        else next((i for i, pair in enumerate(names) if same_name(chosen) in pair), -1)
+    )
+    if depot == -1:
+        raise InputError(f"the depot {chosen!r} is not one of the stops.", source.where)
+    if depot is None:
+        return _depot(instance.stops, source)
+    source.account.say(f"The depot is {f'{instance.stops[depot].id} {instance.stops[depot].label}'.strip()}.")
+    return depot
+
+# %% ../../../nbs/problems/routing/solomon.ipynb #107d914f
+ROUTING_OPTIONS = [
+    "vehicles",
+    "capacity",
+    "depot",
+    "speed",
+    "detour",
+    "rounding",
+    "distances",
+    "times",
+    *keywords(Routing),
+]
+
+
 def new_routing(source: Source, instance: Instance, options: dict[str, Any]) -> Routing:
     """The problem that a reader has found."""
-    options = check_options(options, ["vehicles", "capacity", *keywords(Routing)])
+    options, stops = {**instance.defaults, **check_options(options, ROUTING_OPTIONS)}, instance.stops
+    check_customer_count(len(stops) - 1, source.where)
     vehicles, capacity = (
         options.pop("vehicles", instance.vehicles),
         options.pop("capacity", instance.capacity),
     )
     if capacity is None:
-        cause = (
-            "the file has no header with the fleet and its capacity; give the options vehicles and capacity."
+        raise InputError(
+            "the file has no header with the fleet and its capacity; give the options vehicles and capacity.",
+            source.where,
         )
-        raise InputError(cause, source.where)
-    fleet = len(instance.stops) - 1 if vehicles is None else vehicles
+    depot, is_numbered = (
+        _chosen_depot(instance, options.pop("depot", None), source),
+        all(isinstance(s.id, int) for s in stops),
+    )
+    order = sorted(
+        range(len(stops)), key=lambda place: (place != depot, stops[place].id if is_numbered else place)
+    )
+    matrices = lay_out_roads(
+        stops, instance.distance, options, source, instance.is_on_earth, instance.has_clock
+    )
+    distance, times = (None if m is None else np.ascontiguousarray(m[np.ix_(order, order)]) for m in matrices)
+    stops = [dataclasses.replace(stops[depot], demand=0.0), *(stops[place] for place in order[1:])]
     routing = Routing(
-        source.name, instance.stops, fleet, capacity, source.where, instance.distance, **options
+        source.name,
+        stops,
+        len(stops) - 1 if vehicles is None else vehicles,
+        capacity,
+        source.where,
+        distance,
+        times,
+        **options,
+    )
+    routing.is_on_earth, routing.has_clock, routing.unit = (
+        instance.is_on_earth,
+        instance.has_clock,
+        "km" * instance.is_on_earth,
     )
     if vehicles is None:
-        notice = f"gives no fleet size, so any number of vehicles of capacity {capacity:g} may be used."
-        warnings.warn(
-            f"{source.where} {notice} To change that, give the options vehicles and capacity.", stacklevel=4
+        source.account.notice(
+            "The source gives no fleet size, so any number of vehicles may be used. The option "
+            "vehicles changes that."
         )
     return routing
 
@@ -87,6 +169,16 @@ def _column_order(head: list[Line]) -> list[int]:
         ]
         if len(found) == 7:
             return [sorted(found).index(start) for start in found]
+    if (
+        head
+        and len(re.findall(r"[^\W\d]+", head[-1].text)) >= 5
+        and len(re.findall("|".join(_HEADINGS), head[-1].text, re.I)) > 2
+    ):
+        cause = (
+            "these headings are not Solomon's (number, x, y, demand, ready, due, service), and columns "
+            "are never read by position"
+        )
+        raise head[-1].fault(f"{cause}. Save the table as CSV.")
     return list(range(7))
 
 
@@ -110,13 +202,17 @@ def _fleet(head: list[Line], customers: int, last: Line) -> tuple[int | None, fl
 
 
 def parse_solomon(lines: list[Line]) -> Instance:
-    """The instance in a Solomon file. The depot is the stop with the lowest number."""
+    """The instance in a Solomon file."""
     first = next((i for i, line in enumerate(lines) if line.is_numeric and len(line.fields) > 2), None)
     if first is None:
         raise lines[-1].fault("the file ends before the depot and the customers; it is cut off.")
     head = lines[:first]
     rows = [line for line in lines[first:] if not re.fullmatch(r"[-=*_\s]+|eof|end", line.text, re.I)]
     check_customer_count(len(rows) - 1, rows[0].source, rows[-1].number)
+    for line in (line for line in head[-1:] if sum(field[0].isdigit() for field in line.fields) >= 5):
+        raise line.fault(
+            "this looks like a stop, but has a name in place of its number. Save the table as CSV."
+        )
     order, stops = _column_order(head), []
     for line in rows:
         if len(values := line.numbers()) != 7:
@@ -138,20 +234,29 @@ def parse_solomon(lines: list[Line]) -> Instance:
         and usual.pop().startswith(last)
     ):
         raise rows[-1].fault("the file ends in the middle of a number; it seems to be cut off.")
-    return Instance(sorted(stops, key=lambda stop: stop.id), *_fleet(head, len(stops) - 1, rows[-1]))
+    return Instance(
+        sorted(stops, key=lambda stop: stop.id), *_fleet(head, len(stops) - 1, rows[-1]), depot=None
+    )
 
 # %% ../../../nbs/problems/routing/solomon.ipynb #86855bea
 def read_solomon(source: Source, options: dict[str, Any]) -> Routing | None:
     """The instance in a Solomon file with headings."""
-    if is_solomon(source.lines, strictly=True):
-        return new_routing(source, parse_solomon(source.lines), options)
-    if re.search(r"(?im)^\W*route\s*#\s*\d+\s*:", source.text[:2000]):
-        advice = "Open it with read_plan, or give it as the initial plan."
-        raise InputError(f"this is a plan of routes, not an instance. {advice}", source.where)
-    return None
+    if not is_solomon(source.head, strictly=True):
+        return None
+    source.check_length(MAX_CUSTOMERS, "customers")
+    return new_routing(source, parse_solomon(source.lines), options)
 
 
 def read_solomon_rows(source: Source, options: dict[str, Any]) -> Routing | None:
     """The instance in a Solomon file without headings."""
-    is_one = any(line.is_numeric for line in source.lines[:11]) and is_solomon(source.lines, strictly=False)
-    return new_routing(source, parse_solomon(source.lines), options) if is_one else None
+    first = next((place for place, line in enumerate(source.head[:11]) if line.is_numeric), None)
+    has_headings = any(
+        len(re.findall(r"[^\W\d]+", line.text)) >= len(line.fields) == 7 for line in source.head[:first]
+    )
+    if first is None or has_headings or not is_solomon(source.head, strictly=False):
+        return None
+    source.check_length(MAX_CUSTOMERS, "customers")
+    source.account.say(
+        "There are no headings, so the columns are Solomon's: number, x, y, demand, ready, due, service."
+    )
+    return new_routing(source, parse_solomon(source.lines), options)

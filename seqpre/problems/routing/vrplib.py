@@ -180,9 +180,19 @@ def parse_vrplib(lines: list[Line]) -> Instance:
     )
     vehicles = keys["VEHICLES"][0].whole(numbers["VEHICLES"], "VEHICLES") if "VEHICLES" in keys else None
     distance = None if matrix is None else np.ascontiguousarray(matrix[np.ix_(order, order)])
-    return Instance([stop(nodes[i]) for i in order], vehicles, numbers.get("CAPACITY"), distance)
+    rounding = {"EUC_2D": "nearest", "CEIL_2D": "up", "FLOOR_2D": "down"}.get(
+        words.get("EDGE_WEIGHT_TYPE", ""), "none"
+    )
+    return Instance(
+        [stop(nodes[i]) for i in order], vehicles, numbers.get("CAPACITY"), distance, {"rounding": rounding}
+    )
 
 # %% ../../../nbs/problems/routing/vrplib.ipynb #91e2a155
 def read_vrplib(source: Source, options: dict[str, Any]) -> Routing | None:
     """The instance in a VRPLIB file."""
-    return new_routing(source, parse_vrplib(source.lines), options) if is_vrplib(source.lines) else None
+    if not is_vrplib(source.head):
+        return None
+    for line in source.head:
+        if size := re.fullmatch(r"(?i)\W*dimension\W+(\d{1,15})\W*", line.text[:100]):
+            check_customer_count(int(size[1]) - 1, source.where, line.number)
+    return new_routing(source, parse_vrplib(source.lines), options)

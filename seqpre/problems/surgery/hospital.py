@@ -9,13 +9,15 @@ from __future__ import annotations
 __all__ = ['MAX_BLOCKS', 'MAX_PATIENTS', 'SETTINGS', 'Block', 'Specialty', 'Hospital', 'check_setting', 'numbered_patients',
            'competition_hospital', 'hospital_tables']
 
-# %% ../../../nbs/problems/surgery/hospital.ipynb #4ae6cc14
+# %% ../../../nbs/problems/surgery/hospital.ipynb #551db406
 import dataclasses
+import itertools
 import math
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError, real, whole
+from ...files.units import clock_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +31,8 @@ class Block:
     day: str
     room: str
     specialty: str
+    start: float | None = None  # minutes since midnight
+    length: float | None = None  # minutes; by default the hospital's `day_length`
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,11 @@ class Specialty:
     name: str
     mean: float
     deviation: float
-    patients: tuple[str, ...]
+    patients: tuple[str, ...]  # the most urgent first
+    # The next three are empty, or have an entry for each patient.
+    ranks: tuple[int, ...] = ()  # of priority, 0 being the most urgent
+    minutes: tuple[float, ...] = ()  # expected
+    costs: tuple[float, ...] = ()  # of staying unplanned
 
 # %% ../../../nbs/problems/surgery/hospital.ipynb #770b7671
 MAX_BLOCKS, MAX_PATIENTS = 5_000, 100_000
@@ -76,6 +84,15 @@ class Hospital:
             if self.emergency_rate
             else 0
         )
+
+    def essentials(self) -> tuple[Any, ...]:
+        """All fields as tuples, without the optional ones that are not used."""
+        blocks, specialties, *settings = dataclasses.astuple(self)
+        trimmed = (
+            tuple(row if any(v not in (None, ()) for v in row[4:]) else row[:4] for row in rows)
+            for rows in (blocks, specialties)
+        )
+        return *trimmed, *settings
 
 
 SETTINGS = tuple(field.name for field in fields(Hospital))[2:]
@@ -125,24 +142,41 @@ def competition_hospital(patients: int, weeks: int = 1) -> Hospital:
         Specialty(name, mean, deviation, numbered_patients(name, round(share * patients)))
         for name, (mean, deviation, share) in _SPECIALTIES.items()
     )
-    return Hospital(tuple(Block(number, *room) for number, room in enumerate(rooms)), tuple(specialties))
+    return Hospital(
+        tuple(Block(number, day, room, kind) for number, (day, room, kind) in enumerate(rooms)),
+        tuple(specialties),
+    )
 
 # %% ../../../nbs/problems/surgery/hospital.ipynb #dc2c5392
 def hospital_tables(hospital: Hospital) -> dict[str, pd.DataFrame]:
     """The four tables that describe `hospital`."""
     import pandas as pd
 
-    kinds = hospital.specialties
+    kinds, gaps = hospital.specialties, itertools.repeat(None)
+    blocks = [
+        (*dataclasses.astuple(b)[:4], None if b.start is None else clock_text(b.start), b.length)
+        for b in hospital.blocks
+    ]
+    patients = [
+        row
+        for s in kinds
+        for row in zip(
+            s.patients,
+            itertools.repeat(s.name),
+            [r + 1 for r in s.ranks] or gaps,
+            s.minutes or gaps,
+            s.costs or gaps,
+        )
+    ]
+    waiting = pd.DataFrame(
+        patients, columns=["patient", "specialty", "priority", "expected minutes", "unplanned cost"]
+    )
     return {
-        "blocks": pd.DataFrame(
-            map(dataclasses.astuple, hospital.blocks), columns=["block", "day", "room", "specialty"]
-        ),
+        "blocks": pd.DataFrame(blocks, columns=["block", "day", "room", "specialty", "start", "length"]),
         "specialties": pd.DataFrame(
             [(s.name, s.mean, s.deviation) for s in kinds], columns=["specialty", "mean", "sd"]
         ),
-        "waiting list": pd.DataFrame(
-            [(p, s.name) for s in kinds for p in s.patients], columns=["patient", "specialty"]
-        ),
+        "waiting list": waiting,
         "settings": pd.DataFrame(
             [(name, getattr(hospital, name)) for name in SETTINGS], columns=["setting", "value"]
         ),

@@ -6,37 +6,65 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['SurgeryData', 'draw_weeks', 'pack_week', 'unpack_week', 'check_plan', 'surgery_model', 'first_plan', 'spread_plan',
-           'incumbent_plan']
+__all__ = ['SurgeryData', 'draw_weeks', 'pack_week', 'unpack_week']
 
-# %% ../../../nbs/problems/surgery/instance.ipynb #b2a66632
+# %% ../../../nbs/problems/surgery/instance.ipynb #957edc47
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...core.compiling import INDEX, Rng
+from ...core.compiling import INDEX, Floats, Rng
 from ...core.errors import InputError, one_of
-from ...method.protocol import INCUMBENT
 from ..builtin import BuiltIn, Levels, amounts, check_room
 from ..distributions import log_parameters, lognormal
-from ..parts import new_parts
-from .hospital import Hospital, competition_hospital
-from seqpre.problems.surgery.kernel import (
-    AGE_STEPS,
-    Plans,
-    Prices,
-    Rooms,
-    SurgeryModel,
-    Week,
-    Weeks,
-    expected_duration,
-)
-from .moves import DefaultMoves, PaperMoves
-from .starts import random_starts, rule_of_thumb
+from .hospital import Block, Hospital, competition_hospital
+from .kernel import AGE_STEPS, Prices, Week, Weeks, expected_duration
 
-# %% ../../../nbs/problems/surgery/instance.ipynb #f9db7971
+# %% ../../../nbs/problems/surgery/instance.ipynb #ce30b188
+def _lay_out(hospital: Hospital, blocks: Sequence[Block], days: Sequence[str]) -> tuple[Week, Floats]:
+    """The week of these blocks, and the deviation of each one's durations."""
+    kinds, day_index = hospital.specialties, {day: i for i, day in enumerate(days)}
+    day, names = np.array([day_index[block.day] for block in blocks]), [kind.name for kind in kinds]
+    specialty = np.array([names.index(block.specialty) for block in blocks])
+    facts = np.array(
+        [(s.mean, s.deviation, len(s.patients), min(s.minutes or [s.mean])) for s in kinds], float
+    )
+    mean, deviation, waiting, shortest = facts[specialty].T.copy()
+    lengths, first = (
+        np.array([block.length or hospital.day_length for block in blocks], float),
+        np.searchsorted(day, range(len(days) + 1)),
+    )
+    starts = np.array([math.nan if block.start is None else block.start for block in blocks])
+    opens = np.nan_to_num(starts - np.fmin.reduceat(starts, first[:-1])[day])
+    closes = np.where(
+        opens + lengths < np.maximum.reduceat(opens + lengths, first[:-1])[day], opens + lengths, math.inf
+    )
+    roomy = np.maximum(4 * lengths / shortest, 2 * waiting / np.bincount(specialty)[specialty] + 10)
+    most, outlook = np.minimum(waiting, np.ceil(roomy)).astype(np.int64), np.full((len(kinds), 128), math.inf)
+    week = Week(
+        first.astype(INDEX),
+        day,
+        specialty,
+        mean,
+        *log_parameters(mean, deviation),
+        most,
+        float(lengths.max()),
+        outlook,
+        opens,
+        lengths,
+        closes,
+    )
+    # The last step stands for any greater age.
+    for kind, block in zip(*np.unique(specialty, return_index=True)):
+        outlook[kind, :-1] = [
+            expected_duration(week, block, age) for age in np.arange(127) * week.length / AGE_STEPS
+        ]
+    return week, deviation
+
+# %% ../../../nbs/problems/surgery/instance.ipynb #7721b694
 _OPTIMA = {70: 8855.56, 100: 5816.56, 150: 18431.56, 200: 39770.56}  # published model; from the authors
 
 
@@ -47,25 +75,29 @@ class SurgeryData(BuiltIn):
         self.name, self.hospital = name, hospital
         self._model = None if model is None else one_of("model", model, ["standard", "published"])
         self.days = list(dict.fromkeys(block.day for block in hospital.blocks))
-        day_index, names = {day: i for i, day in enumerate(self.days)}, [s.name for s in hospital.specialties]
-        self.blocks = sorted(hospital.blocks, key=lambda block: (day_index[block.day], block.number))
+        order = {day: place for place, day in enumerate(self.days)}
+        self.blocks = sorted(hospital.blocks, key=lambda block: (order[block.day], block.number))
         self.ids = [block.number for block in self.blocks]
-        day = np.array([day_index[block.day] for block in self.blocks])
-        specialty = np.array([names.index(block.specialty) for block in self.blocks])
         self._waiting = np.array([len(s.patients) for s in hospital.specialties])
-        mean, self._deviation = np.array([(s.mean, s.deviation) for s in hospital.specialties], float)[
-            specialty
-        ].T.copy()
-        waiting, length = self._waiting[specialty], float(hospital.day_length)
-        roomy = np.maximum(4 * length / mean, 2 * waiting / np.bincount(specialty)[specialty] + 10)
-        first_block = np.searchsorted(day, np.arange(len(self.days) + 1))
-        most = np.minimum(waiting, np.ceil(roomy))
-        outlook = np.full((len(names), 128), math.inf)  # the last step stands for any greater age
-        shapes, most = log_parameters(mean, self._deviation), most.astype(np.int64)
-        self.week = Week(first_block.astype(INDEX), day, specialty, mean, *shapes, most, length, outlook)
-        for kind, block in zip(*np.unique(specialty, return_index=True)):
-            ages = np.arange(127) * length / AGE_STEPS
-            self.week.outlook[kind, :-1] = [expected_duration(self.week, block, age) for age in ages]
+        self.week, self._deviation = _lay_out(hospital, self.blocks, self.days)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Open a pickle, also one from before blocks had hours of their own."""
+        vars(self).update(state)
+        if self.week.lengths is None:
+            self.week = _lay_out(self.hospital, self.blocks, self.days)[0]
+
+    @cached_property
+    def is_named(self) -> bool:
+        """Whether patients have durations of their own, so that a plan must say who is where."""
+        return any(kind.minutes for kind in self.hospital.specialties)
+
+    @property
+    def spans(self) -> Floats:
+        """The minutes from each day's first opening to its last closing."""
+        return np.asarray(
+            np.maximum.reduceat(self.week.opens + self.week.lengths, self.week.first_block[:-1].astype(int))
+        )
 
     @property
     def published(self) -> bool:
@@ -104,9 +136,9 @@ def draw_weeks(surgery: SurgeryData, levels: Levels, size: int, rng: Rng) -> Wee
             levels(size, count, rng), week.mean[block], surgery._deviation[block]
         )
     emergencies = np.full((size, days, most + 1, 2), np.inf)
-    for day in range(days if most else 0):
-        arrivals = np.cumsum(-np.log1p(-levels(size, most, rng)), axis=1) * week.length / h.emergency_rate
-        emergencies[:, day, :most, 0] = np.where(arrivals < week.length, arrivals, np.inf)
+    for day, span in enumerate(surgery.spans if most else ()):
+        arrivals = np.cumsum(-np.log1p(-levels(size, most, rng)), axis=1) * span / h.emergency_rate
+        emergencies[:, day, :most, 0] = np.where(arrivals < span, arrivals, np.inf)
         emergencies[:, day, :most, 1] = lognormal(
             levels(size, most, rng), h.emergency_mean, h.emergency_deviation
         )
@@ -144,79 +176,3 @@ def unpack_week(surgery: SurgeryData, scenarios: Weeks, index: int) -> dict[str,
         "durations": durations,
         "emergencies": {day: [(a, d) for a, d in rows if a < math.inf] for day, rows in days},
     }
-
-# %% ../../../nbs/problems/surgery/instance.ipynb #1f00b692
-def check_plan(surgery: SurgeryData, solution: Any) -> dict[int, list[float]]:
-    """`solution` with every block and sorted starts, if it stays within the day and the waiting list."""
-    if not isinstance(solution, Mapping):
-        raise InputError(
-            f"a surgery plan maps block numbers to start minutes; this is a {type(solution).__name__}."
-        )
-    given = {str(number): starts for number, starts in solution.items()}  # JSON has made the numbers text
-    plan, planned = {}, np.zeros_like(surgery._waiting)
-    for block, specialty in zip(surgery.blocks, surgery.week.specialty):
-        starts = amounts(f"the starts of block {block.number}", given.pop(str(block.number), []))
-        if starts.ndim != 1 or np.any(starts > surgery.week.length):
-            raise InputError(
-                f"block {block.number} needs a list of starts from 0 to {surgery.week.length:g} minutes."
-            )
-        plan[block.number] = sorted(starts.tolist())
-        planned[specialty] += len(starts)
-    if given:
-        raise InputError(f"there is no block {next(iter(given))}.")
-    for kind, count, waiting in zip(surgery.hospital.specialties, planned, surgery._waiting):
-        if count > waiting:
-            raise InputError(f"the plan has {count} {kind.name} patients, but only {waiting} are waiting.")
-    for block, most in zip(surgery.blocks, surgery.week.most):
-        if len(plan[block.number]) > most:
-            raise InputError(
-                f"block {block.number} has {len(plan[block.number])} patients; it can hold {most}."
-            )
-    return dict(sorted(plan.items()))
-
-# %% ../../../nbs/problems/surgery/instance.ipynb #e57ac6cb
-def surgery_model(surgery: SurgeryData, solution: Any, scenarios: Weeks, paper: bool = False) -> SurgeryModel:
-    """A model with `solution` as its incumbent."""
-    week, blocks, days = surgery.week, len(surgery.blocks), len(surgery.days)
-    starts, count = np.zeros((2, blocks, week.most.max() + 1)), np.zeros((2, blocks), np.int64)
-    for index, block in enumerate(surgery.blocks):
-        count[0, index] = len(solution[block.number])
-        starts[0, index, : count[0, index]] = solution[block.number]
-    unplanned = surgery._waiting - np.bincount(week.specialty, count[0], len(surgery._waiting)).astype(
-        np.int64
-    )
-    plans = Plans(new_parts(days, surgery.count(scenarios)), starts, count, np.tile(unplanned, (2, 1)))
-    shape = scenarios.emergencies.shape[1:3]
-    free, due, left, began = np.zeros((4, blocks))
-    emergencies = np.zeros(shape, np.int64), np.zeros(shape)
-    rooms = Rooms(free, due, left, began, count[1].copy(), starts[1].copy(), *emergencies)
-    siblings = np.argsort(week.specialty, kind="stable")
-    moves = DefaultMoves(np.searchsorted(week.specialty[siblings], np.arange(len(unplanned) + 1)), siblings)
-    return SurgeryModel(
-        PaperMoves() if paper else moves, surgery.published, week, surgery.prices, scenarios, plans, rooms
-    )
-
-# %% ../../../nbs/problems/surgery/instance.ipynb #cb0dc467
-def first_plan(surgery: SurgeryData, rng: Rng, paper: bool = False) -> dict[int, list[float]]:
-    """A plan by rule of thumb, or for the paper's setup a random one."""
-    if paper:
-        starts = random_starts(surgery.week, surgery._waiting, rng)
-    else:
-        emergency_minutes = surgery.hospital.emergency_rate * surgery.hospital.emergency_mean
-        starts = rule_of_thumb(surgery.week, surgery._waiting, surgery.prices, emergency_minutes)
-    return check_plan(surgery, dict(zip(surgery.ids, starts)))
-
-
-def spread_plan(surgery: SurgeryData) -> list[dict[int, list[float]]]:
-    """The one other first plan: every room is used, and its patients are spread over the day."""
-    starts = rule_of_thumb(surgery.week, surgery._waiting, surgery.prices, 0, spread=True)
-    return [check_plan(surgery, dict(zip(surgery.ids, starts)))]
-
-
-def incumbent_plan(surgery: SurgeryData, model: SurgeryModel) -> dict[int, list[float]]:
-    """The model's incumbent, as a plan."""
-    plans, sides = model.plans, model.plans.parts.rows[INCUMBENT, surgery.week.day] % 2
-    starts = [
-        plans.starts[side, index, : plans.booked[side, index]].tolist() for index, side in enumerate(sides)
-    ]
-    return dict(sorted(zip(surgery.ids, starts)))

@@ -6,15 +6,16 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['AGE_STEPS', 'Week', 'Prices', 'Weeks', 'Plans', 'Rooms', 'SurgeryModel', 'blocks_of', 'expected_duration']
+__all__ = ['AGE_STEPS', 'Week', 'Prices', 'Weeks', 'Plans', 'Rooms', 'SurgeryModel', 'blocks_of', 'Counted', 'Named',
+           'expected_duration']
 
-# %% ../../../nbs/problems/surgery/kernel.ipynb #e5645559
+# %% ../../../nbs/problems/surgery/kernel.ipynb #c20920a0
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.compiling import INDEX, Floats, Ints, implements, kernel
+from ...core.compiling import INDEX, Floats, Ints, generic, implements, kernel
 from ...method.protocol import CANDIDATE, INCUMBENT, evaluate, settle
 from ..parts import Parts, settle_parts, simulate_part, sum_parts
 
@@ -31,6 +32,9 @@ class Week(NamedTuple):
     most: Ints  # patients that a block can hold
     length: float
     outlook: Floats  # [specialty, step] the expected duration of a surgery at each of 128 ages
+    opens: Any = None  # minutes after the day's first block
+    lengths: Any = None
+    closes: Any = None  # to emergencies; infinite if no block of its day ends later
 
 
 class Prices(NamedTuple):
@@ -83,6 +87,7 @@ class SurgeryModel(NamedTuple):
     scenarios: Weeks
     plans: Plans
     rooms: Rooms
+    patients: Any = None
 
 
 @kernel
@@ -90,15 +95,69 @@ def blocks_of(week: Week, day: int) -> tuple[Any, Any]:
     """The day's first block, and one past its last."""
     return np.int64(week.first_block[day]), np.int64(week.first_block[day + 1])
 
+# %% ../../../nbs/problems/surgery/kernel.ipynb #4115324a
+class Counted(NamedTuple):
+    """Patients who differ at most in their cost of staying unplanned."""
+
+    extra: Floats  # [specialty, unplanned] beyond the usual cost; no rows if there is none
+
+
+class Named(NamedTuple):
+    """Patients with durations of their own, numbered by specialty and then by urgency."""
+
+    extra: Floats
+    who: Ints  # [side, block, i]
+    first: Ints  # [specialty], and one past the end
+    minutes: Floats  # [patient]
+    cost: Floats  # of staying unplanned, beyond the usual
+    rank: Ints
+    is_planned: Any  # working space
+
+
+@generic
+def _own_scale(patients: Any, week: Week, side: int, block: int, i: int) -> float:
+    return 1.0
+
+
+@generic
+def _work_left(patients: Any, week: Week, side: int, block: int, i: int, left: int) -> float:
+    return float(left * week.mean[block])
+
+
+@generic
+def _refund(patients: Any, side: int, block: int, count: int) -> float:
+    return 0.0
+
+# %% ../../../nbs/problems/surgery/kernel.ipynb #53e5808d
+@implements(_own_scale, Named)
+def _named_scale(patients: Named, week: Week, side: int, block: int, i: int) -> float:
+    return float(patients.minutes[patients.who[side, block, i]] / week.mean[block])
+
+
+@implements(_work_left, Named)
+def _named_work(patients: Named, week: Week, side: int, block: int, i: int, left: int) -> float:
+    total = 0.0
+    for place in range(i, i + left):
+        total += patients.minutes[patients.who[side, block, place]]
+    return total
+
+
+@implements(_refund, Named)
+def _named_refund(patients: Named, side: int, block: int, count: int) -> float:
+    total = 0.0
+    for place in range(count):
+        total += patients.cost[patients.who[side, block, place]]
+    return total
+
 # %% ../../../nbs/problems/surgery/kernel.ipynb #22a8dcf1
 @kernel
 def _call_next(model: SurgeryModel, side: int, block: int, i: int) -> None:
     """Note that `i` of the block's electives have begun."""
     rooms = model.rooms
     left = model.plans.booked[side, block] - i
-    planned = model.plans.starts[side, block, INDEX(i)]
+    planned = model.plans.starts[side, block, INDEX(i)] + model.week.opens[block]
     rooms.started[block] = i
-    rooms.left[block] = left * model.week.mean[block]
+    rooms.left[block] = _work_left(model.patients, model.week, side, block, i, left)
     rooms.due[block] = planned if left > 0 else math.inf
 
 
@@ -109,6 +168,7 @@ def _work_until(model: SurgeryModel, side: int, block: int, scenario: int, now: 
     while max(rooms.due[block], rooms.free[block]) < now:
         i, begin = rooms.started[block], max(rooms.due[block], rooms.free[block])
         duration = model.scenarios.electives[scenario, INDEX(model.scenarios.first_draw[block] + i)]
+        duration *= _own_scale(model.patients, model.week, side, block, i)
         waiting, worked = waiting + begin - rooms.due[block], worked + duration
         rooms.begins[block, INDEX(i)], rooms.free[block] = begin, begin + duration
         _call_next(model, side, block, i + 1)
@@ -151,14 +211,14 @@ def _bounds(week: Week, block: int, age: float) -> tuple[float, float]:
 def _shortest_surgery(week: Week, began: Floats, day: int, now: float) -> int:
     best, ceiling, contenders = 0, math.inf, 0
     for block in range(*blocks_of(week, day)):
-        most = _bounds(week, block, now - began[block])[1]
-        best, ceiling = block if most <= ceiling else best, min(most, ceiling)
+        most = _bounds(week, block, now - began[block])[1] if now < week.closes[block] else math.inf
+        best, ceiling = block if most <= ceiling and now < week.closes[block] else best, min(most, ceiling)
     for block in range(*blocks_of(week, day)):
         contenders += _bounds(week, block, now - began[block])[0] <= ceiling
     if contenders > 1:
         least = math.inf
         for block in range(*blocks_of(week, day)):
-            if _bounds(week, block, now - began[block])[0] <= ceiling:
+            if _bounds(week, block, now - began[block])[0] <= ceiling and now < week.closes[block]:
                 expected = expected_duration(week, block, now - began[block])
                 best, least = block if expected < least else best, min(expected, least)
     return best
@@ -170,9 +230,10 @@ def _busy_room(model: SurgeryModel, day: int, emergencies: int, now: float) -> i
     if model.published:
         _note_beginnings(model, day, emergencies, now)
         return _shortest_surgery(model.week, model.rooms.began, day, now)
-    best, last = blocks_of(model.week, day)
-    for block in range(best + 1, last):
-        best = block if model.rooms.free[block] < model.rooms.free[best] else best
+    best, soonest = 0, math.inf
+    for block in range(*blocks_of(model.week, day)):
+        free = model.rooms.free[block] if now < model.week.closes[block] else math.inf
+        best, soonest = block if free < soonest else best, min(free, soonest)
     return int(best)
 
 # %% ../../../nbs/problems/surgery/kernel.ipynb #aa7ddfba
@@ -184,9 +245,9 @@ def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
     week, rooms, day, side = model.week, model.rooms, INDEX(row // 2), INDEX(row % 2)
     first, last = blocks_of(week, day)
     for block in range(first, last):
-        rooms.free[INDEX(block)] = 0.0
+        rooms.free[INDEX(block)] = week.opens[INDEX(block)]
         _call_next(model, side, INDEX(block), 0)
-    waiting = worked = overtime = 0.0
+    waiting = worked = overtime = minutes_open = refund = 0.0
     for i in range(model.scenarios.emergencies.shape[2]):
         now = model.scenarios.emergencies[scenario, day, i, 0]
         duration = model.scenarios.emergencies[scenario, day, i, 1]
@@ -194,7 +255,7 @@ def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
         for block in range(first, last):
             waits, minutes = _work_until(model, side, block, scenario, now)
             waiting, worked = waiting + waits, worked + minutes
-            key = rooms.left[block] + (rooms.free[block] > now) * _BUSY
+            key = rooms.left[block] + ((rooms.free[block] > now) | (now >= week.closes[block])) * _BUSY
             room, least = room + (key < least) * (block - room), min(key, least)
         if now == math.inf:
             break
@@ -207,22 +268,27 @@ def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
         rooms.free[room] = begin + duration
         waiting, worked = waiting + begin - now, worked + duration
     for block in range(first, last):
-        overtime += max(rooms.free[block] - week.length, 0.0)
-    idle, prices = (last - first) * week.length + overtime - worked, model.prices
+        overtime += max(rooms.free[block] - (week.opens[block] + week.lengths[block]), 0.0)
+        minutes_open += week.lengths[block]
+        refund += _refund(model.patients, side, block, model.plans.booked[side, block])
+    idle, prices = minutes_open + overtime - worked, model.prices
     return float(
         prices.waiting * waiting
         + prices.overtime * overtime
         + prices.idle * idle
         + prices.block * (last - first)
+        - refund
     )
 
 # %% ../../../nbs/problems/surgery/kernel.ipynb #6da60438
 @implements(evaluate, SurgeryModel)
 def _evaluate(model: SurgeryModel, who: int, scenario: int) -> float:
-    unplanned = 0
+    unplanned, extra = 0, 0.0
     for count in model.plans.unplanned[who]:
         unplanned += count
-    return sum_parts(model, model.plans.parts, who, scenario) + model.prices.unplanned * unplanned
+    for specialty in range(len(model.patients.extra)):
+        extra += model.patients.extra[specialty, model.plans.unplanned[who, specialty]]
+    return sum_parts(model, model.plans.parts, who, scenario) + model.prices.unplanned * unplanned + extra
 
 # %% ../../../nbs/problems/surgery/kernel.ipynb #c4b81587
 @implements(settle, SurgeryModel)

@@ -6,15 +6,16 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['change_plan', 'PaperMoves', 'DefaultMoves']
+__all__ = ['change_plan', 'PaperMoves', 'DefaultMoves', 'NamedMoves']
 
-# %% ../../../nbs/problems/surgery/moves.ipynb #b9ad77d0
+# %% ../../../nbs/problems/surgery/moves.ipynb #c0a0eff4
+import math
 from typing import Any, NamedTuple
 
 from ...core.compiling import Floats, Ints, Rng, generic, implements, kernel
 from ...method.protocol import CANDIDATE, INCUMBENT, pick, propose
 from ..parts import rewrite, settle_parts
-from .kernel import SurgeryModel, blocks_of
+from .kernel import Named, SurgeryModel, blocks_of
 from .starts import usual_start
 
 # %% ../../../nbs/problems/surgery/moves.ipynb #82d89142
@@ -28,6 +29,17 @@ def _count(model: SurgeryModel, block: int) -> int:
     return int(model.plans.booked[_side(model, block), block])
 
 
+@generic
+def _copy_names(patients: Any, side: int, block: int, count: int) -> None:
+    pass
+
+
+@implements(_copy_names, Named)
+def _copy_named(patients: Named, side: int, block: int, count: int) -> None:
+    for i in range(count):
+        patients.who[side, block, i] = patients.who[1 - side, block, i]
+
+
 @kernel
 def _edit(model: SurgeryModel, block: int, count: int) -> int:
     """Give the candidate `count` patients in `block`, and return the side on which to write their starts."""
@@ -36,6 +48,7 @@ def _edit(model: SurgeryModel, block: int, count: int) -> int:
         side = rewrite(plans.parts, day) % 2
         for other in range(*blocks_of(model.week, day)):
             plans.booked[side, other] = plans.booked[1 - side, other]
+            _copy_names(model.patients, side, other, plans.booked[side, other])
             for i in range(plans.booked[side, other]):
                 plans.starts[side, other, i] = plans.starts[1 - side, other, i]
     plans.unplanned[CANDIDATE, model.week.specialty[block]] -= count - _count(model, block)
@@ -122,7 +135,7 @@ def _paper_move(moves: PaperMoves, model: SurgeryModel, rng: Rng) -> bool:
     starts = model.plans.starts[_edit(model, block, count), block, :count]
     if change == 0:
         _retime(starts, moves.step, rng)
-        _tidy(starts, model.week.length)
+        _tidy(starts, model.week.lengths[block])
         moved = False
         for i in range(count):
             moved |= model.plans.starts[0, block, i] != model.plans.starts[1, block, i]
@@ -130,7 +143,7 @@ def _paper_move(moves: PaperMoves, model: SurgeryModel, rng: Rng) -> bool:
             settle_parts(model.plans.parts, False)
     else:
         for i in range(len(starts)):
-            starts[i] = round(model.week.length * i / len(starts))
+            starts[i] = round(model.week.lengths[block] * i / len(starts))
     return True
 
 # %% ../../../nbs/problems/surgery/moves.ipynb #802a83e0
@@ -152,12 +165,16 @@ def _family(model: SurgeryModel, block: int) -> slice:
 def _resize(model: SurgeryModel, block: int, count: int, rng: Rng) -> None:
     template, found, spread = -1, 0, rng.random() < 0.5
     for sibling in model.moves.siblings[_family(model, block)]:
-        if sibling != block and _count(model, sibling) == count:
+        if (
+            sibling != block
+            and _count(model, sibling) == count
+            and model.week.lengths[sibling] == model.week.lengths[block]
+        ):
             found += 1
             template = sibling if pick(rng, found) == 0 else template
     starts = model.plans.starts[_edit(model, block, count), block, :count]
     for i in range(count):
-        fresh = usual_start(i, count, model.week.mean[block], model.week.length, spread)
+        fresh = usual_start(i, count, model.week.mean[block], model.week.lengths[block], spread)
         starts[i] = model.plans.starts[_side(model, template), template, i] if found else fresh
 
 # %% ../../../nbs/problems/surgery/moves.ipynb #d3c4d903
@@ -174,7 +191,7 @@ def _shift(model: SurgeryModel, block: int, rng: Rng) -> None:
             # One start, all from it on, or a stretch.
             for i in range(pivot, pivot + 1 if pattern == 0 else count):
                 starts[i] += round(step * (i - pivot + 1) / 2 if pattern == 2 else step)
-            _tidy(starts, model.week.length)
+            _tidy(starts, model.week.lengths[sibling])
 
 # %% ../../../nbs/problems/surgery/moves.ipynb #2e013a2f
 @implements(change_plan, DefaultMoves)
@@ -199,3 +216,84 @@ def _default_move(moves: DefaultMoves, model: SurgeryModel, rng: Rng) -> bool:
     else:
         _shift(model, block, rng)
     return True
+
+# %% ../../../nbs/problems/surgery/moves.ipynb #b351cd3b
+class NamedMoves(NamedTuple):
+    """Moves for patients who are not alike."""
+
+    first_sibling: Ints
+    siblings: Ints
+
+
+@kernel
+def _rebook(model: SurgeryModel, block: int, leaver: int, guest: int, rng: Rng) -> None:
+    """In the candidate, take out the patient at the place `leaver` and put in `guest`. Either may be -1."""
+    count, who = _count(model, block), model.patients.who
+    side = _edit(model, block, count - (leaver >= 0) + (guest >= 0))
+    for i in range(leaver, count - 1 if leaver >= 0 else -1):
+        who[side, block, i] = who[side, block, i + 1]
+    count -= leaver >= 0
+    if guest >= 0:
+        place = pick(rng, count + 1)
+        who[side, block, count] = who[side, block, place]
+        who[side, block, place], count = guest, count + 1
+    time, stretch = 0.0, 0.95 + 0.35 * rng.random()
+    for i in range(count):
+        model.plans.starts[side, block, i] = min(math.floor(time), model.week.lengths[block])
+        time += stretch * model.patients.minutes[who[side, block, i]]
+
+# %% ../../../nbs/problems/surgery/moves.ipynb #e23f8199
+@kernel
+def _next_in_line(model: SurgeryModel, block: int, rng: Rng) -> tuple[int, int]:
+    """One of the specialty's most urgent unplanned patients, or -1; and the last planned rank."""
+    patients, specialty, last_rank = model.patients, model.week.specialty[block], 0
+    for patient in range(patients.first[specialty], patients.first[specialty + 1]):
+        patients.is_planned[patient] = False
+    for sibling in model.moves.siblings[_family(model, block)]:
+        for patient in patients.who[_side(model, sibling), sibling, : _count(model, sibling)]:
+            patients.is_planned[patient], last_rank = True, max(last_rank, patients.rank[patient])
+    chosen, found = -1, 0
+    for patient in range(patients.first[specialty], patients.first[specialty + 1]):
+        if not patients.is_planned[patient] and (
+            chosen < 0 or patients.rank[patient] == patients.rank[chosen]
+        ):
+            found += 1
+            chosen = patient if pick(rng, found) == 0 else chosen
+    return chosen, last_rank
+
+# %% ../../../nbs/problems/surgery/moves.ipynb #fbe4c6fd
+@implements(change_plan, NamedMoves)
+def _named_move(moves: NamedMoves, model: SurgeryModel, rng: Rng) -> bool:
+    for _ in range(1000):
+        block, kind, patients = pick(rng, len(model.week.day)), rng.random(), model.patients
+        siblings, count = moves.siblings[_family(model, block)], _count(model, block)
+        other, place = siblings[pick(rng, len(siblings))], pick(rng, count) if count else -1
+        own = patients.who[_side(model, block), block, place] if count else -1
+        if kind < 0.35:  # add, remove or exchange with the list
+            guest, last_rank = _next_in_line(model, block, rng)
+            guest, place = guest if kind < 0.28 else -1, place if kind > 0.15 else -1
+            may_leave = place < 0 or (
+                patients.rank[own] == last_rank and (guest < 0 or patients.rank[guest] == last_rank)
+            )
+            if max(guest, place) < 0 or not may_leave or (place < 0 and count == model.week.most[block]):
+                continue
+            _rebook(model, block, place, guest, rng)
+        elif count == 0:
+            continue
+        elif kind > 0.75:
+            _shift(model, block, rng)
+        elif other == block:
+            _rebook(model, block, place, own, rng)
+        else:
+            theirs = _count(model, other)
+            there = pick(rng, theirs) if theirs and (kind > 0.55 or theirs == model.week.most[other]) else -1
+            _rebook(
+                model,
+                block,
+                place,
+                patients.who[_side(model, other), other, there] if there >= 0 else -1,
+                rng,
+            )
+            _rebook(model, other, there, own, rng)
+        return True
+    return False

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['patient_table', 'plan_from_rows', 'breakdown', 'plot_breakdown', 'schedule', 'plot_week']
 
-# %% ../../../nbs/problems/surgery/report.ipynb #5f6e5367
+# %% ../../../nbs/problems/surgery/report.ipynb #68f91cf1
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -18,6 +18,7 @@ import numpy as np
 from ...core.style import PALETTE, axes, literal
 from ...files.tables import Row
 from ..builtin import incumbent_costs
+from .bookings import booked
 from .instance import SurgeryData, pack_week
 from .kernel import Prices
 
@@ -25,27 +26,29 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../../nbs/problems/surgery/report.ipynb #796e161c
+# %% ../../../nbs/problems/surgery/report.ipynb #dac1ae7c
 def patient_table(surgery: SurgeryData, solution: Any) -> pd.DataFrame:
     """A `solution` as a row per patient, in the order of the waiting list. Unplanned ones have no block."""
     import pandas as pd
 
-    plan, queues = surgery.check(solution), {s.name: iter(s.patients) for s in surgery.hospital.specialties}
+    plan = booked(surgery, solution)
     rows: list[tuple[Any, ...]] = [
-        (next(queues[b.specialty]), b.specialty, b.number, b.day, b.room, start)
+        (name, b.specialty, b.number, b.day, b.room, start)
         for b in surgery.blocks
-        for start in plan[b.number]
+        for start, name in plan[b.number]
     ]
-    rows += [(patient, name, None, None, None, None) for name, queue in queues.items() for patient in queue]
+    planned = {row[:2] for row in rows}
+    waiting = ((name, kind.name) for kind in surgery.hospital.specialties for name in kind.patients)
+    rows += [(*patient, None, None, None, None) for patient in waiting if patient not in planned]
     return pd.DataFrame(rows, columns=["patient", "specialty", "block", "day", "room", "start"]).astype(
         {"block": "Int64"}
     )
 
 # %% ../../../nbs/problems/surgery/report.ipynb #7205785b
-def plan_from_rows(surgery: SurgeryData, rows: Sequence[Row]) -> dict[int, list[float]]:
+def plan_from_rows(surgery: SurgeryData, rows: Sequence[Row]) -> dict[int, list[Any]]:
     """The plan in a table with the columns `block` and `start`."""
     blocks = {block.number: block for block in surgery.blocks}
-    plan: dict[int, list[float]] = {number: [] for number in blocks}
+    plan: dict[int, list[Any]] = {number: [] for number in blocks}
     for row in rows:
         if row.text("block") or row.text("start"):
             block = blocks[row.member("block", blocks)]
@@ -53,7 +56,10 @@ def plan_from_rows(surgery: SurgeryData, rows: Sequence[Row]) -> dict[int, list[
                 raise row.fault(
                     f"block {block.number} is for {block.specialty}, not {row.text('specialty')}."
                 )
-            plan[block.number].append(row.number("start", 0, surgery.week.length))
+            start = row.number("start", 0, block.length or surgery.hospital.day_length)
+            plan[block.number].append(
+                [start, str(row.text("patient"))] if surgery.is_named and row.text("patient") else start
+            )
     return plan
 
 # %% ../../../nbs/problems/surgery/report.ipynb #a296404f
@@ -64,7 +70,15 @@ def breakdown(surgery: SurgeryData, solution: Any, size: int = 1000, seed: int =
     plan, scenarios, causes = surgery.check(solution), surgery.sample(size, np.random.default_rng(seed)), {}
     for cause, price in surgery.prices._asdict().items():
         alone = Prices(0.0, 0.0, 0.0, 0.0, 0.0)._replace(**{cause: price})
-        causes[cause] = incumbent_costs(surgery.model(plan, scenarios)._replace(prices=alone), size).mean()
+        model = surgery.model(plan, scenarios)._replace(prices=alone)
+        if cause != "unplanned":  # patients' own costs belong there alone
+            blank = {
+                name: 0 * getattr(model.patients, name)
+                for name in ("extra", "cost")
+                if name in model.patients._fields
+            }
+            model = model._replace(patients=model.patients._replace(**blank))
+        causes[cause] = incumbent_costs(model, size).mean()
     causes["idle"] += causes.pop("block")
     return pd.Series(causes, name="cost")
 
@@ -87,7 +101,15 @@ def schedule(surgery: SurgeryData, solution: Any, scenario: Any) -> pd.DataFrame
     rooms, rows = model.rooms, []
     for index, block in enumerate(surgery.blocks):
         day, minutes = surgery.week.day[index], packed.electives[0, packed.first_draw[index] :]
-        cases = [("elective", *case) for case in zip(plan[block.number], rooms.begins[index], minutes)]
+        dues = model.plans.starts[0, index, : len(plan[block.number])] + surgery.week.opens[index]
+        scales = (
+            model.patients.minutes[model.patients.who[0, index, : len(dues)]] / surgery.week.mean[index]
+            if surgery.is_named
+            else 1
+        )
+        cases = [
+            ("elective", *case) for case in zip(dues, rooms.begins[index], minutes[: len(dues)] * scales)
+        ]
         for (due, duration), room, begin in zip(
             packed.emergencies[0, day], rooms.emergency_room[day], rooms.emergency_begins[day]
         ):
@@ -115,7 +137,8 @@ def plot_week(surgery: SurgeryData, solution: Any, ax: Axes | None = None, scena
             ax.plot(own.due, lane - 0.3, "kv" if kind == "elective" else "kx", markersize=3.5, label=due)
     for first in surgery.week.first_block[1:-1]:
         ax.axhline(first - 0.5, color="0.8", linewidth=0.8)
-    ax.axvline(surgery.week.length, color="0.3", linestyle="--", linewidth=1, label="end of day")
+    ends, rows = surgery.week.opens + surgery.week.lengths, np.arange(len(surgery.blocks))
+    ax.vlines(ends, rows - 0.5, rows + 0.5, color="0.3", linewidth=1, label="end of block")
     step = len(surgery.blocks) // 70 + 1
     labels = [literal(f"{block.day} · {block.room} · {block.specialty}") for block in surgery.blocks]
     ax.set_yticks(range(0, len(labels), step), labels[::step], fontsize=7)

@@ -6,14 +6,18 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['random_starts', 'usual_start', 'rule_of_thumb']
+__all__ = ['random_starts', 'usual_start', 'rule_of_thumb', 'first_bookings']
 
-# %% ../../../nbs/problems/surgery/starts.ipynb #8b84e381
+# %% ../../../nbs/problems/surgery/starts.ipynb #eff25f48
+import itertools
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ...core.compiling import Ints, Rng, kernel
+from .hospital import Specialty
 from .kernel import Prices, Week
 
 # %% ../../../nbs/problems/surgery/starts.ipynb #fdcf8dfa
@@ -24,7 +28,7 @@ def random_starts(week: Week, waiting: Ints, rng: Rng) -> list[list[float]]:
         blocks = np.flatnonzero(week.specialty == specialty)
         for place, minute in zip(rng.integers(len(blocks) + 1, size=count), rng.random(count) * week.length):
             if place < len(blocks) and len(starts[blocks[place]]) < week.most[blocks[place]]:
-                starts[blocks[place]].append(math.floor(minute))
+                starts[blocks[place]].append(math.floor(minute * (week.lengths[blocks[place]] / week.length)))
     return starts
 
 # %% ../../../nbs/problems/surgery/starts.ipynb #d13b5170
@@ -33,7 +37,7 @@ def _places(week: Week, waiting: Ints, prices: Prices, emergency_minutes: float)
     saving = prices.unplanned + prices.idle * week.mean
     fill = 0.62 + 0.33 * np.minimum(saving / np.maximum(prices.overtime * week.mean, 1e-9), 1)
     places = np.minimum(
-        np.maximum(fill * week.length // week.mean, week.mean <= week.length), week.most
+        np.maximum(fill * week.lengths // week.mean, week.mean <= week.lengths), week.most
     ).astype(np.int64)
     spare = np.bincount(week.specialty, places, len(waiting)) - waiting
     for first, last in zip(week.first_block, week.first_block[1:]):
@@ -69,5 +73,29 @@ def rule_of_thumb(
     """Planned starts for each block."""
     counts = _deal(week, waiting, _places(week, waiting, prices, emergency_minutes))
     return [
-        [usual_start(i, n, mean, week.length, spread) for i in range(n)] for n, mean in zip(counts, week.mean)
+        [usual_start(i, n, mean, length, spread) for i in range(n)]
+        for n, mean, length in zip(counts, week.mean, week.lengths)
     ]
+
+# %% ../../../nbs/problems/surgery/starts.ipynb #3af1e476
+def first_bookings(week: Week, specialties: Sequence[Specialty]) -> list[list[list[Any]]]:
+    """Pairs of a start and a patient, for each block."""
+    bookings, load = [list[list[Any]]() for _ in week.day], np.zeros(len(week.day))
+    for index, kind in enumerate(specialties):
+        blocks, barred = np.flatnonzero(week.specialty == index), math.inf
+        for name, minutes, rank in zip(
+            kind.patients, kind.minutes or itertools.repeat(kind.mean), kind.ranks or itertools.repeat(0)
+        ):
+            fit = [
+                b
+                for b in blocks
+                if len(bookings[b]) < week.most[b]
+                and (load[b] + minutes <= 0.9 * week.lengths[b] or not load[b])
+            ]
+            if rank > barred or not fit:
+                barred = min(barred, rank)
+                continue
+            block = max(fit, key=lambda b: week.lengths[b] - load[b])
+            bookings[block].append([float(math.floor(min(1.05 * load[block], week.lengths[block]))), name])
+            load[block] += minutes
+    return bookings

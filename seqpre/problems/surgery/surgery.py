@@ -8,24 +8,20 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Surgery']
 
-# %% ../../../nbs/problems/surgery/surgery.ipynb #eedb61a9
+# %% ../../../nbs/problems/surgery/surgery.ipynb #c43ae16d
 import copy
-import dataclasses
 from typing import TYPE_CHECKING, Any, Self
 
 from ...core.storage import digest
-from .hospital import hospital_tables
-from seqpre.problems.surgery.instance import (
-    SurgeryData,
+from seqpre.problems.surgery.bookings import (
     check_plan,
-    draw_weeks,
     first_plan,
     incumbent_plan,
-    pack_week,
     spread_plan,
     surgery_model,
-    unpack_week,
 )
+from .hospital import hospital_tables
+from .instance import SurgeryData, draw_weeks, pack_week, unpack_week
 from .kernel import Weeks
 from seqpre.problems.surgery.report import (
     breakdown,
@@ -43,13 +39,14 @@ if TYPE_CHECKING:
 class Surgery(SurgeryData):
     """A week of operating rooms. Get one from `load` or `read`.
 
-    A solution maps each block's number to its planned start minutes. A scenario is a dict with `durations`
+    A solution maps each block's number to its planned start minutes, or where patients have durations of
+    their own, to pairs of a start and a patient. A scenario is a dict with `durations`
     (block number to minutes; means where it is silent) and `emergencies` (day to pairs of arrival and
     minutes).
     """
 
     plan_columns = {"block": (), "start": ("start minute", "planned start", "minute")}
-    plan_extras = {"specialty": ("speciality",)}
+    plan_extras = {"specialty": ("speciality",), "patient": ()}
     scenarios, unpack, check = draw_weeks, unpack_week, check_plan
     start, other_starts = first_plan, spread_plan
     model, incumbent, table, from_rows = surgery_model, incumbent_plan, patient_table, plan_from_rows
@@ -63,7 +60,7 @@ class Surgery(SurgeryData):
 
     def fingerprint(self) -> str:
         """A digest of everything that affects a result."""
-        return digest(dataclasses.astuple(self.hospital), self.published)
+        return digest(self.hospital.essentials(), self.published)
 
     def for_paper(self) -> Self:
         """This week under the published model, unless a model was chosen."""
@@ -82,8 +79,8 @@ class Surgery(SurgeryData):
     def means(self) -> Weeks:
         """Mean durations, and the mean number of emergencies at even intervals."""
         count, h = round(self.hospital.emergency_rate), self.hospital
-        even = [((i + 0.5) * h.day_length / count, h.emergency_mean) for i in range(count)]
-        return pack_week(self, {"emergencies": dict.fromkeys(self.days, even)})
+        even = [[((i + 0.5) * span / count, h.emergency_mean) for i in range(count)] for span in self.spans]
+        return pack_week(self, {"emergencies": dict(zip(self.days, even))})
 
     def evaluate(self, solution: Any, scenario: Any) -> float:
         """The cost of a `solution` in one `scenario`. `{}` is mean durations and no emergencies."""
