@@ -6,6 +6,8 @@ import numpy as np
 from scipy import stats
 
 import seqpre
+from seqpre.problems.project.network import Job, Link
+from seqpre.problems.project.project import Project
 
 RATES = np.array([4, 9, 15, 22, 30])
 
@@ -32,3 +34,20 @@ BEST_STOCK = stats.poisson(RATES).ppf(4 / 5)
 
 def shop(evaluate=stock_cost, **options):
     return seqpre.Problem(evaluate, seqpre.moves.Integers(0, 60), [0] * 5, stats.poisson(RATES), **options)
+
+
+def linked_project(seed, size, resources, **options):
+    """A project with links of all kinds, leads and lags."""
+    rng, jobs = np.random.default_rng(seed), []
+    for job in range(1, size + 1):
+        before = sorted(rng.permutation(job - 1)[: rng.integers(3)] + 1)
+        links = [
+            Link(int(other), str(rng.choice(["FS", "SS", "FF", "SF"])), float(rng.integers(-2, 4)))
+            for other in before
+        ]
+        links = [] if all(link[1:] == ("FS", 0) for link in links) else links
+        needs = rng.integers(0, 3, resources).tolist()
+        jobs.append(
+            Job(job, float(rng.integers(1, 9)), list(map(int, before)), needs, f"Step {job}", links=links)
+        )
+    return Project("linked", jobs, {f"Crew {'AB'[k]}": 3 for k in range(resources)}, **options)

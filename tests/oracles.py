@@ -3,32 +3,50 @@
 import math
 
 
-def project_makespan(project, order, durations):
+def project_starts(project, order, durations):
+    """A clock that moves from one finish or release to the next. At each, go down the list."""
     jobs = {job.id: job for job in project.jobs}
-    duration = dict(zip(project.ids, durations))
-    capacities = list(project.capacities.values())
-    finish = {}
+    duration, capacities, start = dict(zip(project.ids, durations)), list(project.capacities.values()), {}
+    order, waits = (order["order"], order["wait"]) if isinstance(order, dict) else (order, [0] * len(order))
+    waits = range(len(order)) if project.policy == "activity" else waits
 
-    def can_start(job, now):
-        if any(finish.get(before, math.inf) > now for before in jobs[job].predecessors):
-            return False
-        running = [jobs[other] for other in finish if finish[other] > now]
+    def release(job):
+        links = jobs[job].links or [(before, "FS", 0) for before in jobs[job].predecessors]
+        times = [
+            start.get(before, math.inf)
+            + (kind[0] == "F") * duration[before]
+            + lag
+            - (kind[1] == "F") * duration[job]
+            for before, kind, lag in links
+        ]
+        return max([0, *times])
+
+    def fits(job, now):
+        running = [jobs[other] for other in start if start[other] + duration[other] > now]
         return all(
             jobs[job].needs[k] + sum(other.needs[k] for other in running) <= capacity + 1e-9
             for k, capacity in enumerate(capacities)
         )
 
-    now, waiting = 0.0, list(order)
+    now = 0.0
     while True:
-        for job in list(waiting):
-            if can_start(job, now):
-                finish[job] = now + duration[job]
-                waiting.remove(job)
-            elif project.policy == "activity":
-                break
-        if not waiting:
-            return max(finish.values())
-        now = min(time for time in finish.values() if time > now)
+        for job, wait in zip(order, waits):
+            if job in start or not all(other in start for other in order[:wait]):
+                continue
+            is_free = project.has_links and project.policy != "activity" and not any(jobs[job].needs)
+            if is_free and release(job) < math.inf:
+                start[job] = release(job)
+            elif release(job) <= now and fits(job, now):
+                start[job] = now
+        if len(start) == len(order):
+            return start
+        events = [start[job] + duration[job] if job in start else release(job) for job in order]
+        now = min(time for time in events if time > now)
+
+
+def project_makespan(project, order, durations):
+    start = project_starts(project, order, durations)
+    return max(start[job] + duration for job, duration in zip(project.ids, durations))
 
 
 def _expected_given_age(specialty, age):
@@ -48,7 +66,13 @@ def _surgery_day(surgery, blocks, plan, durations, emergencies):
     electives = {room: list(zip(plan.get(room, []), durations[room])) for room in rooms}
     shared = []
     queue = {room: [] if surgery.published else shared for room in rooms}
-    began, free = dict.fromkeys(rooms, 0.0), dict.fromkeys(rooms, 0.0)
+    first = min((block.start for block in blocks if block.start is not None), default=0)
+    opens = {block.number: 0 if block.start is None else block.start - first for block in blocks}
+    ends = {
+        block.number: opens[block.number] + (block.length or surgery.hospital.day_length) for block in blocks
+    }
+    electives = {room: [(due + opens[room], minutes) for due, minutes in electives[room]] for room in rooms}
+    began, free = dict.fromkeys(rooms, 0.0), dict(opens)
     now = waiting = worked = 0.0
 
     def operate(room, due, minutes):
@@ -58,13 +82,16 @@ def _surgery_day(surgery, blocks, plan, durations, emergencies):
 
     while True:
         for room in rooms:
-            if free[room] <= now and queue[room]:
-                operate(room, *queue[room].pop(0))
+            taken = [case for case in queue[room] if case[0] < ends[room] or ends[room] == max(ends.values())]
+            if free[room] <= now and taken:
+                queue[room].remove(taken[0])
+                operate(room, *taken[0])
         while arrivals and arrivals[0][0] <= now:
-            if idle := [room for room in rooms if free[room] <= now]:
+            open_rooms = [room for room in rooms if now < ends[room] or ends[room] == max(ends.values())]
+            if idle := [room for room in open_rooms if free[room] <= now]:
                 operate(min(idle, key=lambda r: len(electives[r]) * kind[r].mean), *arrivals.pop(0))
             else:
-                room = min(rooms, key=lambda r: _expected_given_age(kind[r], now - began[r]))
+                room = min(open_rooms, key=lambda r: _expected_given_age(kind[r], now - began[r]))
                 queue[room].append(arrivals.pop(0))
         for room in rooms:
             if free[room] <= now and electives[room] and electives[room][0][0] <= now:
@@ -73,9 +100,8 @@ def _surgery_day(surgery, blocks, plan, durations, emergencies):
         if not (later := [time for time in events if time > now]):
             break
         now = min(later)
-    length = surgery.hospital.day_length
-    overtime = sum(max(end - length, 0) for end in free.values())
-    return waiting, overtime, len(rooms) * length + overtime - worked
+    overtime = sum(max(free[room] - ends[room], 0) for room in rooms)
+    return waiting, overtime, sum(ends.values()) - sum(opens.values()) + overtime - worked
 
 
 def surgery_cost(surgery, plan, scenario):

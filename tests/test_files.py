@@ -118,7 +118,7 @@ def test_the_samples_hold_what_they_say():
     assert [job.predecessors for job in project.jobs] == [[], [1], [1], [2], [3, 4]]
     assert (routing.ids, routing.stops[1].x, routing.stops[1].y, routing.vehicles) == ([1, 2, 3], 45.5, 40, 2)
     assert read(RCP).fingerprint() == read(TASKS).fingerprint() == project.fingerprint()
-    assert read(VRP).fingerprint() == routing.fingerprint()
+    assert read(VRP, rounding="none").fingerprint() == routing.fingerprint()
 
 
 @pytest.mark.filterwarnings("ignore:.*Windows-1252")
@@ -196,7 +196,7 @@ def test_a_file_cut_anywhere_is_refused_or_whole(sample):
         ("tasks", "2.5,1", "2.5,4", "line 5: the precedences form a cycle: 2 → 4 → 2"),
         ("tasks", "4,Roof", "3,Roof", "line 5: duplicate id"),
         ("tasks", "Roof,6", "Roof,", "line 5: the duration is missing"),
-        ("tasks", "Roof,6", "Roof,6 days", "line 5: the duration '6 days' is not a number"),
+        ("tasks", "Roof,6", "Roof,6 tiles", "line 5: the duration '6 tiles' is not a number"),
         ("tasks", "3 4", "3,4", "line 6: this row has 7 cells"),
         ("tasks", ",5,12\n", ",5,\n", "line 1: the column 'R2' holds numbers but has no capacity"),
         ("tasks", ",5,12\n", ",5", "line 7: the last row is short"),
@@ -386,7 +386,10 @@ def test_other_peoples_files(shared):
     }.items():
         with pytest.raises(seqpre.InputError, match=reason):
             seqpre.read(folder / name)
-    vrplib, solomon = seqpre.read(folder / "RC208.vrp"), seqpre.load("RC208", data=shared / "data")
+    vrplib, solomon = (
+        seqpre.read(folder / "RC208.vrp", rounding="none"),
+        seqpre.load("RC208", data=shared / "data"),
+    )
     plans = [seqpre.read_plan(problem, folder / "RC208.sol") for problem in (vrplib, solomon)]
     assert (plans[0][0][0], plans[1][0][0]) == (62, 61)
     assert vrplib.evaluate(plans[0], {}) == solomon.evaluate(plans[1], {})

@@ -4,7 +4,9 @@ import json
 
 import numpy as np
 import oracles
+import pandas as pd
 import pytest
+from examples import linked_project
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -25,6 +27,29 @@ def test_projects_agree_with_the_oracle(seed, size, resources, policy):
     with_ties_and_zeros = rng.integers(0, 3, size + 2).astype(float)
     for durations in (project.scenario(seed), with_ties_and_zeros):
         assert project.evaluate(order, durations) == pytest.approx(oracles.cost(project, order, durations))
+
+
+@given(seeds, st.integers(1, 15), st.sampled_from([0, 2]), st.sampled_from(["activity", "resource"]))
+def test_links_and_lags_agree_with_the_oracle(seed, size, resources, policy):
+    project, rng = linked_project(seed, size, resources, policy=policy), np.random.default_rng(seed)
+    order = project.start(rng, paper=True)
+    for durations in (project.scenario(seed), rng.integers(0, 3, size).astype(float)):
+        starts = project.schedule(order, durations).set_index("job").start.to_dict()
+        assert starts == pytest.approx(oracles.project_starts(project, order, durations), abs=1e-8)
+
+
+@given(seeds, st.integers(1, 5), st.sampled_from([0, 4]))
+def test_blocks_with_hours_of_their_own_agree_with_the_oracle(seed, rooms, rate):
+    rng = np.random.default_rng(seed)
+    hours = {
+        "start": [f"{hour}:00" for hour in rng.integers(7, 14, rooms)],
+        "length": 60 * rng.integers(2, 9, rooms),
+    }
+    blocks = pd.DataFrame({"day": "Monday", "room": range(rooms), "specialty": "eye"} | hours)
+    eye = pd.DataFrame({"specialty": ["eye"], "mean": 70, "sd": 30, "patients": 20})
+    surgery = seqpre.read([blocks, eye], emergency_rate=rate)
+    plan, scenario = surgery.start(rng, paper=seed % 2 == 0), surgery.scenario(seed)
+    assert surgery.evaluate(plan, scenario) == pytest.approx(oracles.cost(surgery, plan, scenario))
 
 
 def test_fractional_and_huge_needs():

@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['MAX_CELLS', 'FIRST_ROWS', 'Exact', 'Indented', 'Sheet', 'text_sheets', 'is_workbook', 'read_sheets', 'csv_text',
            'write_csv', 'write_workbook']
 
-# %% ../../nbs/files/sheets.ipynb #bce8bd55
+# %% ../../nbs/files/sheets.ipynb #02cc6cd1
 import csv
 import datetime
 import io
@@ -210,23 +210,17 @@ def read_sheets(
         sheet.decimal = decimal
     return sheets
 
-# %% ../../nbs/files/sheets.ipynb #81d08161
+# %% ../../nbs/files/sheets.ipynb #cf60a635
 def csv_text(frame: pd.DataFrame) -> str:
     """`frame` as CSV in which no text can be taken for a formula."""
 
     def guard(value: Any) -> Any:
-        return (
-            "'" + value
-            if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-            else value
-        )
+        is_risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+        return "'" + value if is_risky else value
 
-    return str(
-        frame.astype(object)
-        .map(guard, na_action="ignore")
-        .rename(columns=guard)
-        .to_csv(index=False, lineterminator="\n")
-    )
+    rows = [list(map(guard, row)) for row in frame.astype(object).itertuples(index=False)]
+    guarded = type(frame)(rows, columns=list(map(guard, frame.columns)), dtype=object)  # or ids become floats
+    return str(guarded.to_csv(index=False, lineterminator="\n"))
 
 
 def write_csv(frame: pd.DataFrame, path: PathLike) -> None:

@@ -11,7 +11,7 @@ __all__ = ['TREND_MEMORY', 'LEVEL_MEMORY', 'SAFER_MEMORY', 'LEANING', 'STAGES', 
            'LADDER_REACH', 'OFFSETS', 'measured_prices', 'priced', 'steer', 'drop_anchor', 'AnchoredTrack',
            'line_through', 'AnchoredFinish', 'settle_limits']
 
-# %% ../../nbs/search/constraints.ipynb #a1d2dd93
+# %% ../../nbs/search/constraints.ipynb #68fee8af
 import bisect
 import functools
 import math
@@ -243,7 +243,7 @@ class AnchoredFinish(Finish):
         if winner and len(winner.costs):
             self.memory["broken"] = np.flatnonzero(self.track.levels(winner.costs) > 0).tolist()
 
-# %% ../../nbs/search/constraints.ipynb #b47efda1
+# %% ../../nbs/search/constraints.ipynb #8ee65594
 def settle_limits(
     finish: AnchoredFinish, ladder: list[Any], is_ordered: bool, fallbacks: Sequence[Any] = ()
 ) -> bool:
@@ -271,7 +271,9 @@ def settle_limits(
 
     if is_ordered:
         near = np.unique(np.clip(place + np.array(OFFSETS), 0, len(ladder) - 1))
-        ladder = [ladder[near[_first_passing(len(near), lambda step: is_safe(near[step]))]], *fallbacks]
+        step = _first_passing(len(near), lambda step: is_safe(near[step]))
+        rung, skipped = near[step], (near[step] - near[max(step - 1, 0)]) // 2
+        ladder = [ladder[rung - skipped if skipped > 1 and is_safe(rung - skipped) else rung], *fallbacks]
     else:
         ladder = list(
             {

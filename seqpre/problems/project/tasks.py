@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['TASK_COLUMNS', 'IN_DAYS', 'find_tasks', 'parse_tasks', 'read_tasks']
 
-# %% ../../../nbs/problems/project/tasks.ipynb #c134a0cc
+# %% ../../../nbs/problems/project/tasks.ipynb #df1d368b
 import datetime
 import itertools
 import re
@@ -18,9 +18,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...core.errors import check_options, keywords, listing
+from ...core.errors import InputError, check_options, keywords, listing
 from ...files.account import Account
-from ...files.headings import plain, same_name
+from ...files.headings import locate, plain, same_name
 from ...files.sheets import Exact, Sheet
 from ...files.source import Doubt, Source
 from ...files.tables import Row, Table, account_for, find_table, stated_options
@@ -479,10 +479,16 @@ def parse_tasks(
     _say_units(table, tasks, account)
     return assemble(tasks, limits, account, table.sheet.source)
 
-# %% ../../../nbs/problems/project/tasks.ipynb #e245ef83
+# %% ../../../nbs/problems/project/tasks.ipynb #ec2c7c9d
 def read_tasks(source: Source, options: dict[str, Any]) -> Project | None:
     """The project in a task table."""
-    if (table := find_tasks(source.first_sheets)) is None:
+    try:
+        table = find_tasks(source.first_sheets)
+    except InputError as error:  # without a column of links, it may be no task table at all
+        rows = (cells for sheet in source.first_sheets for _, cells in sheet.wordy_rows)
+        is_linked = any(locate(cells, {"predecessors": TASK_COLUMNS["predecessors"]}) for cells in rows)
+        raise error if is_linked else Doubt(error.cause, error.source, error.line) from None
+    if table is None:
         return None
     if not {"predecessors", "successors"} & table.columns.keys():
         found = f"Its headings are {listing([repr(heading) for heading in table.headings if heading], 30)}."
