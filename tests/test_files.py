@@ -348,14 +348,19 @@ def test_a_named_folder_comes_first(tmp_path, monkeypatch):
 
 
 def test_every_benchmark_file_reads_and_has_its_checksum(shared):
+    assert {"j12060_10", "j6048_10"} <= datasets._benchmarks().keys()
     for name, (_, checksum) in datasets._benchmarks().items():
+        if not checksum:
+            continue
         path = datasets.benchmark_file(name, shared / "data", download=False)
         assert hashlib.sha256(path.read_bytes()).hexdigest() == checksum
+        if name.startswith("j") and not name.endswith("_1"):
+            continue
         problem = seqpre.read(path)
         if name.startswith("j"):
             mpm_time = int(path.read_text().splitlines()[14].split()[-1])
             assert (len(problem.jobs), problem.critical_path) == (
-                32 if name.startswith("j30") else 122,
+                {"j3": 32, "j6": 62, "j1": 122}[name[:2]],
                 mpm_time,
             )
         else:

@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['Floats', 'Ints', 'INDEX', 'Rng', 'Function', 'kernel', 'allocating_kernel', 'generic', 'implements', 'for_numba',
            'for_python', 'flatten', 'restore', 'compiled']
 
-# %% ../../nbs/core/compiling.ipynb #4a138e8c
+# %% ../../nbs/core/compiling.ipynb #09b685a3
 import dataclasses
 import functools
 import hashlib
@@ -26,6 +26,8 @@ from numba.core.errors import NumbaError
 from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
 
+from .linking import LINK_ONLY
+
 # %% ../../nbs/core/compiling.ipynb #3694cf03
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -33,8 +35,8 @@ INDEX: Any = np.uint32  # unsigned, so that compiled code need not allow for neg
 Rng = np.random.Generator
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# %% ../../nbs/core/compiling.ipynb #42113aa2
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+# %% ../../nbs/core/compiling.ipynb #77d83db2
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True} | LINK_ONLY
 
 
 def kernel(function: Function) -> Function:
@@ -121,7 +123,7 @@ def restore(state: Any, content: Any) -> None:
     elif isinstance(state, list | np.ndarray) and len(state):
         state[:] = flatten(content)
 
-# %% ../../nbs/core/compiling.ipynb #2d6c0688
+# %% ../../nbs/core/compiling.ipynb #58c590a6
 _KERNEL_FOLDERS = ("core", "method", "search", "problems")
 
 
@@ -138,11 +140,11 @@ def _entry(function: Callable[..., Any], kinds: tuple[type, ...], use_cache: boo
 
     parts: list[Any] = [_entry, function, *kinds]
     if not (use_cache and all(part.__module__.startswith("seqpre.") for part in parts)):
-        return numba.njit(enter)
+        return numba.njit(enter, nogil=True)
     # One cache file per combination, so that processes which compile at the same time never share one.
     names = " ".join(f"{part.__module__}.{part.__qualname__}" for part in parts)
     enter.__qualname__ = "enter_" + hashlib.sha256((_source_digest() + names).encode()).hexdigest()[:20]
-    return numba.njit(enter, cache=True)
+    return numba.njit(enter, cache=True, nogil=True)
 
 
 def _kinds(args: tuple[Any, ...]) -> tuple[type, ...]:

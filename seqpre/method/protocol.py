@@ -6,10 +6,11 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['INCUMBENT', 'CANDIDATE', 'RECALLS_PER_TICK', 'evaluate', 'propose', 'settle', 'evaluate_batch', 'lanes', 'recalled',
-           'begin', 'decide', 'estimate', 'Sampler', 'Ledger', 'simulate', 'elapsed', 'pick', 'draw', 'Pair']
+__all__ = ['INCUMBENT', 'CANDIDATE', 'RECALLS_PER_TICK', 'evaluate', 'propose', 'settle', 'evaluate_batch', 'turn', 'lanes',
+           'recalled', 'Dials', 'begin', 'decide', 'estimate', 'Sampler', 'Ledger', 'simulate', 'elapsed', 'pick',
+           'draw', 'Pair']
 
-# %% ../../nbs/method/protocol.ipynb #378b5896
+# %% ../../nbs/method/protocol.ipynb #489d5bd1
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ from typing import Any, NamedTuple
 
 from ..core.compiling import Floats, Ints, Rng, generic, implements, kernel
 
-# %% ../../nbs/method/protocol.ipynb #981a117c
+# %% ../../nbs/method/protocol.ipynb #7264024b
 INCUMBENT, CANDIDATE = 0, 1
 
 
@@ -47,6 +48,12 @@ def evaluate_batch(model: Any, who: int, order: Ints, first: int, last: int, cos
 
 
 @generic
+def turn(model: Any, who: int, values: Floats) -> None:
+    """Make a solution the one that these real numbers stand for. Only a model with dials has this."""
+    raise NotImplementedError
+
+
+@generic
 def lanes(model: Any) -> int:
     """How many scenarios the model would like in one batch, even on one core."""
     return 1
@@ -56,6 +63,14 @@ def lanes(model: Any) -> int:
 def recalled(model: Any) -> int:
     """How many costs of the last batch the model knew from before, and so did not pay for."""
     return 0
+
+# %% ../../nbs/method/protocol.ipynb #21a5a3b6
+class Dials(NamedTuple):
+    """Real numbers that stand for a solution."""
+
+    values: Floats
+    widths: Floats  # how far to turn each one in order to feel its effect
+    bundles: Floats  # [bundle, dial] directions in which many dials are worth turning together
 
 # %% ../../nbs/method/protocol.ipynb #a5ecc98f
 @generic

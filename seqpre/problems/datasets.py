@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['PROBLEMS', 'MissingData', 'benchmark_file', 'load', 'open_problem']
 
-# %% ../../nbs/problems/datasets.ipynb #ceb87ac3
+# %% ../../nbs/problems/datasets.ipynb #2dca018a
 import functools
 import os
 import re
@@ -25,7 +25,7 @@ from .read import read
 from .routing.routing import generate_routing
 from .surgery.wards import generate_surgery
 
-# %% ../../nbs/problems/datasets.ipynb #539d017b
+# %% ../../nbs/problems/datasets.ipynb #c8c542e4
 _ADDRESS = (
     "https://raw.githubusercontent.com/NoahJSchutte/sequential-predictive-sampling/"
     "2811123fb7e3ebc9f7079f1684181e5726853b4e/Data/Input/"
@@ -38,11 +38,10 @@ class MissingData(InputError):
 
 @functools.cache
 def _benchmarks() -> dict[str, tuple[str, str]]:
-    """Each benchmark's path at the address and its SHA-256, by its name in lower case."""
-    rows = (
-        line.split() for line in (resources.files("seqpre") / "data/checksums.txt").read_text().splitlines()
-    )
-    return {Path(path).stem.lower(): (path, checksum) for path, checksum in rows}
+    """Each benchmark's path at the address and its SHA-256 if we have one, by its name in lower case."""
+    listed = (resources.files("seqpre") / "data/checksums.txt").read_text().splitlines()
+    j60 = [(f"SRCPSP/j60/j60{family}_{number}.sm", "") for family in range(1, 49) for number in range(1, 11)]
+    return {Path(path).stem.lower(): (path, checksum) for path, checksum in [*j60, *map(str.split, listed)]}
 
 
 def _download(remote: str, checksum: str, folder: PathLike | None, download: bool) -> Path:
@@ -50,16 +49,13 @@ def _download(remote: str, checksum: str, folder: PathLike | None, download: boo
 
     name, cache = Path(remote).name, Path(pooch.os_cache("seqpre"))
     url = os.environ.get("SEQPRE_DATA_URL", _ADDRESS).rstrip("/") + "/" + remote
-    if (cache / name).is_file() and pooch.file_hash(cache / name) == checksum:
+    if (cache / name).is_file() and checksum in ("", pooch.file_hash(cache / name)):
         return cache / name
     reason = "it is not on this machine"
     if download:
         try:
-            return Path(
-                pooch.retrieve(
-                    url, f"sha256:{checksum}", name, cache, downloader=pooch.HTTPDownloader(timeout=15)
-                )
-            )
+            known, downloader = f"sha256:{checksum}" if checksum else None, pooch.HTTPDownloader(timeout=15)
+            return Path(pooch.retrieve(url, known, name, cache, downloader=downloader))
         except OSError as error:
             reason = f"the download failed ({type(error).__name__})"
         except ValueError:

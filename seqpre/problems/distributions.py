@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['scaled_beta', 'log_parameters', 'lognormal', 'quantile_function', 'Spread']
 
-# %% ../../nbs/problems/distributions.ipynb #a219911f
+# %% ../../nbs/problems/distributions.ipynb #57328886
 import re
 from collections.abc import Callable
 from typing import Any
@@ -18,12 +18,17 @@ import numpy as np
 from ..core.compiling import Floats
 from ..core.errors import InputError, one_of
 
-# %% ../../nbs/problems/distributions.ipynb #69ee4691
+# %% ../../nbs/problems/distributions.ipynb #2d174797
 def scaled_beta(u: Floats, alpha: Any, beta: Any, low: Any, high: Any) -> Floats:
     """Quantiles of a beta distribution on `[low, high]`."""
     from scipy.special import betaincinv
 
-    return np.asarray(low + (high - low) * betaincinv(alpha, beta, u))
+    # The inverse is slow, and a descriptive pool asks for the same few quantiles in every column.
+    shapes, quantiles = np.broadcast_to(np.asarray(alpha + 1j * beta), u.shape[-1:]), np.zeros(u.shape)
+    for shape in np.unique(shapes):
+        levels, places = np.unique(u[..., shapes == shape], return_inverse=True)
+        quantiles[..., shapes == shape] = betaincinv(shape.real, shape.imag, levels)[places]
+    return np.asarray(low + (high - low) * quantiles)
 
 
 def log_parameters(mean: Any, deviation: Any) -> tuple[Any, Any]:

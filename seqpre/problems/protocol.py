@@ -8,19 +8,20 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['BaseProblem', 'check_problem', 'PaperSetup', 'Workbench']
 
-# %% ../../nbs/problems/protocol.ipynb #7c650340
+# %% ../../nbs/problems/protocol.ipynb #b8f914c2
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Protocol, runtime_checkable
+from functools import cached_property
+from typing import Any, Protocol, cast, runtime_checkable
 
 import numpy as np
 
 from ..core.compiling import Floats, Ints, Rng, compiled
 from ..core.errors import InputError
-from ..method.protocol import Ledger
+from ..method.protocol import Dials, Ledger
 
-# %% ../../nbs/problems/protocol.ipynb #bba5f7e3
+# %% ../../nbs/problems/protocol.ipynb #e86cc772
 class BaseProblem(ABC):
     """What `solve` needs of any problem."""
 
@@ -35,6 +36,7 @@ class BaseProblem(ABC):
     space: Any = None  # its variables, if it is described by some
     constraints: Sequence[Any] = ()
     has_users_start = False
+    has_dials = False  # then `dials(solution, pool)` describes a solution by real numbers
 
     @abstractmethod
     def pool(self, size: int, rng: Rng) -> Any:
@@ -88,6 +90,10 @@ class BaseProblem(ABC):
         """First solutions by other rules of thumb than that of `start`. A search may race them."""
         return []
 
+    def drafter(self, pool: Any, call: Callable[..., None]) -> Any:
+        """A function that improves a solution without scenarios, or None. `call` runs a kernel."""
+        return None
+
     def count(self, scenarios: Any) -> int:
         """How many scenarios there are."""
         return len(scenarios)
@@ -133,7 +139,7 @@ class PaperSetup(Protocol):
     def rough_optimum(self) -> float:
         """The order of magnitude of the deterministic optimum, for the paper's first temperature."""
 
-# %% ../../nbs/problems/protocol.ipynb #15219594
+# %% ../../nbs/problems/protocol.ipynb #834dd853
 class Workbench:
     """A problem and its pool, during one search. All costs are to be minimised."""
 
@@ -147,6 +153,15 @@ class Workbench:
         self.size, self.sign = problem.count(pool), -1.0 if problem.maximize else 1.0
         self.incumbent, self.layout, self.fresh = problem.incumbent, problem.layout, problem.pool
         self.prices, self.fences = [1.0], list[float]()
+
+    @cached_property
+    def drafter(self) -> Any:
+        """The problem's drafter for this pool."""
+        return self.problem.drafter(self.pool, self.call)
+
+    def dials(self, solution: Any) -> Dials:
+        """The real numbers that stand for `solution`."""
+        return cast(Dials, self.problem.dials(solution, self.pool))
 
     def costs(self, solution: Any, scenarios: Any) -> Floats:
         """The cost of `solution` on each scenario."""

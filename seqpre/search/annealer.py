@@ -6,12 +6,13 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['AUDITS', 'CONTRAST_STEPS', 'OPENING', 'LONGEST_OPENING', 'FIRST_HORIZON', 'Annealing', 'Annealer']
+__all__ = ['AUDITS', 'CONTRAST_STEPS', 'OPENING', 'LONGEST_OPENING', 'FIRST_HORIZON', 'DRAFT_SHARE', 'LEAST_FOR_DRAFT',
+           'DRAFT_STAGES', 'SHORTEST_STAGE', 'LONGEST_STAGE', 'Annealing', 'Annealer']
 
-# %% ../../nbs/search/annealer.ipynb #5523d968
+# %% ../../nbs/search/annealer.ipynb #0e61ab12
 import functools
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -48,7 +49,7 @@ from seqpre.search.finish import (
     reserve,
     why_over,
 )
-from .protocol import DEFAULT_BUDGET, UNLIMITED, Bench, Options, Search, Start, stream
+from .protocol import DEFAULT_BUDGET, UNLIMITED, Bench, Drafter, Options, Search, Start, stream
 from .race import SHORTEST_COURSE, Track, new_course, race
 
 # %% ../../nbs/search/annealer.ipynb #3ab1dee9
@@ -65,7 +66,7 @@ def _cooling(bench: Bench, options: Options, horizon: float) -> Cooling:
     first, last = options.cooling
     return Cooling(first, math.log(last / first))
 
-# %% ../../nbs/search/annealer.ipynb #0a94b8f4
+# %% ../../nbs/search/annealer.ipynb #2eda11c0
 class Annealing(Search):
     """The loop and a sampler, set up on a bench."""
 
@@ -87,8 +88,10 @@ class Annealing(Search):
             kind.new(bench.size, options, start.is_good + bool(start.is_warm or start.rivals))
         )
         self.model, self.ledger = bench.model(start.solution), self.loop.ledger
+        may_draft = start.is_good and options.moves != "paper" and options.limit >= LEAST_FOR_DRAFT
+        phase = "drafting" if may_draft and not kind.from_paper and bench.drafter else "opening"
         self.memory |= {
-            "phase": "opening" if start.rivals and not kind.from_paper else "annealing",
+            "phase": phase if (start.rivals or phase == "drafting") and not kind.from_paper else "annealing",
             "total": options.limit,
             "audits": int(not bench.constraints),
             "kept": [],
@@ -113,7 +116,28 @@ class Annealing(Search):
         restore(self.bench.layout(self.model), state["layout"] or [])
         restore((self.loop, self.sampler), [state["search"], state["sampler"]])
 
-# %% ../../nbs/search/annealer.ipynb #654af3aa
+# %% ../../nbs/search/annealer.ipynb #dd8436c6
+DRAFT_SHARE, LEAST_FOR_DRAFT = 0.8, 3000  # of the annealing's budget; below this budget no step fits
+DRAFT_STAGES, SHORTEST_STAGE, LONGEST_STAGE = 100, 5000, 200_000  # so that Ctrl-C is heard
+
+
+def _draft(search: Annealing) -> None:
+    """One stage of drafting. Between stages, all that there is to keep is the solution."""
+    memory, ledger, total = search.memory, search.ledger, DRAFT_SHARE * search.ledger.horizon
+    stage = min(
+        int(np.clip(total / DRAFT_STAGES, SHORTEST_STAGE, LONGEST_STAGE)), ledger.budget - ledger.spent
+    )
+    redraft, done = cast(Drafter, search.bench.drafter), min((ledger.spent + stage) / total, 1)
+    memory["draft"], spent = redraft(
+        memory.get("draft", search.start.solution), int(stage), done, total, search.rng
+    )
+    search.model = search.bench.model(memory["draft"])
+    ledger.spent += spent
+    memory["phase"] = (
+        "drafting" if done < 1 or "paced" not in memory and not search.options.budget else "opening"
+    )
+
+
 def _open(search: Annealing) -> None:
     bench, ledger = search.bench, search.ledger
     size = min(int(OPENING * (search.options.budget or DEFAULT_BUDGET)), LONGEST_OPENING)
@@ -122,10 +146,10 @@ def _open(search: Annealing) -> None:
         has_tail = size * (1 - objective.level) >= 2 * SHORTEST_COURSE  # else the mean is the better guide
         track = Track(bench, ledger, objective if has_tail else Mean(), int(ledger.budget))
         course = new_course(search.rng.permutation(bench.size), np.zeros(0, np.int64), size)
+        drafts = [search.memory["draft"]] if "draft" in search.memory else []
+        holder, *rivals = *drafts, search.start.solution, *search.start.rivals
         search.model = bench.model(
-            race(
-                track, search.start.solution, search.start.rivals, course, max(size // 4, SHORTEST_COURSE)
-            ).solution
+            race(track, holder, rivals, course, max(size // 4, SHORTEST_COURSE)).solution
         )
     search.memory["phase"] = "annealing"
 
@@ -179,8 +203,8 @@ def _ladder(search: Annealing) -> tuple[list[Any], bool, list[Any]]:
             return line, True, [safe]
     return [memory["solution"], *memory["kept"], safe], False, []
 
-# %% ../../nbs/search/annealer.ipynb #c4f6ddc1
-_BEFORE_THE_FINISH = ("opening", "annealing", "choosing")
+# %% ../../nbs/search/annealer.ipynb #e3b506c2
+_BEFORE_THE_FINISH = ("drafting", "opening", "annealing", "choosing")
 
 
 class Annealer(Annealing):
@@ -189,9 +213,14 @@ class Annealer(Annealing):
     def advance(self, pause: int) -> str | None:
         """Anneal up to `pause`, or run one race."""
         memory = self.memory
+        if memory["phase"] == "drafting" and pause:
+            _draft(self)
+            return None
+        if memory["phase"] == "drafting":  # only to compile
+            cast(Drafter, self.bench.drafter)(self.start.solution, 0, 0, 0, self.rng)
         if memory["phase"] == "opening" and pause:
             _open(self)
-        if memory["phase"] in ("opening", "annealing"):
+        if memory["phase"] in ("drafting", "opening", "annealing"):
             if not _anneal(self, pause):
                 memory["phase"] = "choosing"
             return "no legal move" if self.loop.progress.stuck else None
@@ -217,6 +246,7 @@ class Annealer(Annealing):
             return
         kept = [
             *memory["kept"],
+            *([memory["draft"]] if "draft" in memory else []),
             *[start.solution] * (start.is_good and not start.is_users and not self.kind.from_paper),
         ]
         finish = Finish(self, total)
@@ -232,7 +262,8 @@ class Annealer(Annealing):
     def pace(self, horizon: float) -> None:
         """Aim the cooling and the finish at the new horizon."""
         total = self.memory["total"] = int(min(self.options.limit, horizon))
-        if self.memory["phase"] == "annealing":
+        if self.memory["phase"] in ("drafting", "annealing"):
+            self.memory["paced"] = True
             super().pace(max(self._before_finish(total), 1))
             schedule = _cooling(self.bench, self.options, self.ledger.horizon)
             self.loop.cooling.first, self.loop.cooling.log_ratio = schedule.first, schedule.log_ratio

@@ -6,10 +6,10 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['DEFAULT_BUDGET', 'UNLIMITED', 'MAX_SCENARIOS', 'HISTORY_COLUMNS', 'stream', 'Options', 'Bench', 'Start', 'Search',
-           'Method']
+__all__ = ['DEFAULT_BUDGET', 'UNLIMITED', 'MAX_SCENARIOS', 'Drafter', 'HISTORY_COLUMNS', 'stream', 'Options', 'Bench', 'Start',
+           'Search', 'Method']
 
-# %% ../../nbs/search/protocol.ipynb #deaca52c
+# %% ../../nbs/search/protocol.ipynb #fbc20d0d
 import copy
 import math
 from abc import ABC, abstractmethod
@@ -20,7 +20,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..core.compiling import Floats, Ints, Rng, flatten, restore
-from ..method.protocol import Ledger, Sampler
+from ..method.protocol import Dials, Ledger, Sampler
 
 # %% ../../nbs/search/protocol.ipynb #cecfaf56
 _STREAMS = ("pool", "start", "search", "review", "test", "score", "finish", "spare", "witness")
@@ -60,7 +60,12 @@ class Options:
         """The most evaluations that may be spent."""
         return UNLIMITED if self.budget is None else min(int(self.budget), UNLIMITED)
 
-# %% ../../nbs/search/protocol.ipynb #5384854f
+# %% ../../nbs/search/protocol.ipynb #58a8d9af
+# From a solution, the evaluations that may be spent, the share of all drafting that is done, the evaluations
+# of all drafting, and a generator: a better solution, and what was spent.
+Drafter = Callable[[Any, int, float, float, Rng], tuple[Any, int]]
+
+
 class Bench(Protocol):
     """A problem as a search sees it. All costs are to be minimised."""
 
@@ -72,6 +77,10 @@ class Bench(Protocol):
     constraints: Sequence[Any]
     prices: list[float]  # of the cost and of each constraint's excess, in the costs that annealing sees
     fences: list[float]  # a candidate whose first n excesses add up to more than this times √n is refused
+
+    @property
+    def drafter(self) -> Drafter | None:
+        """The problem's own way to improve a solution without scenarios, if it has one."""
 
     def measure(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
         """Costs by solution and scenario of the pool, charged to `ledger`."""
@@ -93,6 +102,7 @@ class Bench(Protocol):
         there?
         """
 
+    def dials(self, solution: Any) -> Dials: ...
     def model(self, solution: Any) -> Any: ...
     def incumbent(self, model: Any) -> Any: ...
     def layout(self, model: Any) -> tuple[Any, ...]: ...

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['SEARCHES', 'find_method', 'default_method', 'method_name']
 
-# %% ../../nbs/search/searches.ipynb #86b996da
+# %% ../../nbs/search/searches.ipynb #2696dca4
 import functools
 import re
 from typing import Any
@@ -16,11 +16,12 @@ from typing import Any
 from ..core.errors import InputError, one_of, whole
 from ..method.samplers import DEFAULT_SAMPLER, SAMPLERS, find_sampler
 from .annealer import Annealer
+from .gradient import GRADIENT
 from .protocol import MAX_SCENARIOS, Method
 from .strategy import EVOLUTION
 
-# %% ../../nbs/search/searches.ipynb #407b0e64
-SEARCHES = {"evolution": EVOLUTION}
+# %% ../../nbs/search/searches.ipynb #c2cd506c
+SEARCHES = {"evolution": EVOLUTION, "gradient": GRADIENT}
 
 
 def find_method(name: str) -> Method:

@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['ProjectData', 'link_bounds', 'draw_durations', 'check_list', 'first_list', 'project_model']
+__all__ = ['ProjectData', 'link_bounds', 'draw_durations', 'check_list', 'check_solution', 'first_list', 'project_model']
 
-# %% ../../../nbs/problems/project/instance.ipynb #31d9791e
+# %% ../../../nbs/problems/project/instance.ipynb #4a0ccaef
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -19,9 +19,17 @@ from ...core.compiling import INDEX, Floats, Rng
 from ...core.errors import InputError, listing, one_of
 from ...core.storage import digest
 from ...method.protocol import pick
-from ..builtin import BuiltIn, Levels, PlanError, check_room
+from ..builtin import BuiltIn, Levels, PlanError, amounts, check_room
 from ..distributions import Spread, scaled_beta
-from .kernel import ProjectModel, ResourcePolicy, Site, activity_policy, linked_policy
+from .hybrid import Gated
+from seqpre.problems.project.kernel import (
+    HybridPolicy,
+    ProjectModel,
+    ResourcePolicy,
+    Site,
+    activity_policy,
+    linked_policy,
+)
 from .moves import Reinsertion, by_urgency, new_drag, urgency
 from .network import Job, Link, build_network, linearise, longest_paths
 
@@ -34,7 +42,7 @@ _OPTIMA = {  # of j301_1 to j301_5, by a digest of their data
     "ded936ac7d5a9c55": 39.0,
 }
 
-# %% ../../../nbs/problems/project/instance.ipynb #0cfe068c
+# %% ../../../nbs/problems/project/instance.ipynb #512baa4b
 class ProjectData(BuiltIn):
     """What is known of a project."""
 
@@ -57,7 +65,9 @@ class ProjectData(BuiltIn):
         self.ids = [job.id for job in jobs]
         self.durations = np.array([job.duration for job in jobs], float)
         self._index = {job: index for index, job in enumerate(self.ids)}
-        self._policy = None if policy is None else one_of("policy", policy, ["resource", "activity"])
+        self._policy = (
+            None if policy is None else one_of("policy", policy, ["resource", "activity", "hybrid"])
+        )
         self._pert = any(job.estimates for job in jobs) and distribution in (None, "pert")
         self._spread = Spread(
             "distribution", "exponential" if distribution is None or self._pert else distribution
@@ -80,7 +90,7 @@ class ProjectData(BuiltIn):
 
     @property
     def policy(self) -> str:
-        """`resource` or `activity`."""
+        """`resource`, `activity` or `hybrid`."""
         return self._policy or "resource"
 
     @property
@@ -92,6 +102,11 @@ class ProjectData(BuiltIn):
         for job in linearise(self.network, lambda ready: -1):
             starts[job] = max([0, *(time for _, time in link_bounds(self, job, starts, self.durations))])
         return float(max(starts + self.durations))
+
+    @property
+    def has_dials(self) -> bool:  # type: ignore[override]
+        """Only the hybrid policy has."""
+        return self.policy == "hybrid"
 
     def fingerprint(self) -> str:
         """A digest of everything that affects a result."""
@@ -143,30 +158,57 @@ def check_list(project: ProjectData, solution: Any) -> list[Any]:
             raise PlanError(f"job {job.id} comes before its predecessor {late[0]}.", "job", job.id)
     return list(placed)
 
-# %% ../../../nbs/problems/project/instance.ipynb #bdd5a88b
-def first_list(project: ProjectData, rng: Rng, paper: bool = False) -> list[Any]:
+# %% ../../../nbs/problems/project/instance.ipynb #0de52ae2
+def check_solution(project: ProjectData, solution: Any) -> Any:
+    """A checked list; under the hybrid policy, with a wait for each place. A plain list waits for nobody."""
+    if project.policy != "hybrid":
+        return check_list(project, solution)
+    if isinstance(solution, Mapping) and set(solution) != {"order", "wait"}:
+        raise InputError("a hybrid solution is a list of jobs, or a dict with the keys 'order' and 'wait'.")
+    order = check_list(project, solution["order"] if isinstance(solution, Mapping) else solution)
+    waits = amounts(
+        "wait", solution["wait"] if isinstance(solution, Mapping) else [0] * len(order), (len(order),)
+    )
+    for place in np.flatnonzero((waits > np.arange(len(order))) | (waits % 1 > 0)):
+        cause = f"job {order[place]} can wait only for 0 to {place} jobs above it, not for {waits[place]:g}."
+        raise PlanError(cause, "job", order[place])
+    return {"order": order, "wait": waits.astype(int).tolist()}
+
+# %% ../../../nbs/problems/project/instance.ipynb #2e3cddc3
+def first_list(project: ProjectData, rng: Rng, paper: bool = False) -> Any:
     """A list by rule of thumb, or for the paper's setup a random one."""
-    if paper:
-        return [project.ids[job] for job in linearise(project.network, lambda ready: pick(rng, len(ready)))]
-    return [project.ids[job] for job in by_urgency(project.network, urgency(project))]
+    network = project.network
+    order = (
+        linearise(network, lambda ready: pick(rng, len(ready)))
+        if paper
+        else by_urgency(network, urgency(project))
+    )
+    return check_solution(project, [project.ids[job] for job in order])
+
+
+def _policy(project: ProjectData) -> Any:
+    count = len(project.ids)
+    gates = np.arange(count) * (project.policy == "activity")
+    if project.has_links:
+        return linked_policy(project.jobs, gates, project.policy == "resource")
+    if project.policy == "activity":
+        return project._activity
+    queue = np.zeros(count, np.int64), np.zeros(count, INDEX)
+    return HybridPolicy(*queue, gates) if project.policy == "hybrid" else ResourcePolicy(*queue)
 
 
 def project_model(
     project: ProjectData, solution: Any, scenarios: Floats, paper: bool = False
 ) -> ProjectModel:
     """A model with `solution` as its incumbent."""
-    n, order = len(project.ids), np.array([project._index[job] for job in solution], INDEX)
-    policy: Any = ResourcePolicy(np.zeros(n, np.int64), np.zeros(n, INDEX))
-    if project.policy == "activity":
-        policy = project._activity
-    if project.has_links:
-        policy = linked_policy(
-            project.jobs, np.arange(n) * (project.policy == "activity"), project.policy == "resource"
-        )
-    moves = new_drag(n) if project.policy == "resource" and not paper else Reinsertion(paper)
-    has_moves = any(
-        a not in project.jobs[project._index[b]].predecessors for a, b in zip(solution, solution[1:])
-    )
-    network, site = copy.deepcopy(project.network), Site(np.zeros(n), np.zeros(n, INDEX), np.zeros(n))
+    n, jobs = len(project.ids), solution["order"] if project.policy == "hybrid" else solution
+    order = np.array([project._index[job] for job in jobs], INDEX)
     lists = np.tile(order, (2, 1)), np.tile(np.argsort(order), (2, 1))
-    return ProjectModel(moves, policy, network, site, scenarios, *lists, np.zeros(2, np.int64), has_moves)
+    moves: Any = new_drag(n) if project.policy == "resource" and not paper else Reinsertion(paper)
+    if project.policy == "hybrid":
+        moves = Gated(new_drag(n), np.array(solution["wait"], np.int64)[lists[1]], np.zeros(n))
+    has_moves = any(a not in project.jobs[project._index[b]].predecessors for a, b in zip(jobs, jobs[1:]))
+    network, site = copy.deepcopy(project.network), Site(np.zeros(n), np.zeros(n, INDEX), np.zeros(n))
+    return ProjectModel(
+        moves, _policy(project), network, site, scenarios, *lists, np.zeros(2, np.int64), has_moves
+    )

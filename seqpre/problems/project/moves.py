@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['change_list', 'Reinsertion', 'Drag', 'new_drag', 'urgency', 'by_urgency']
+__all__ = ['change_list', 'Reinsertion', 'Drag', 'new_drag', 'resource_shares', 'urgency', 'by_urgency']
 
-# %% ../../../nbs/problems/project/moves.ipynb #e901abd8
+# %% ../../../nbs/problems/project/moves.ipynb #fe1d0b3d
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,7 +101,13 @@ def _drag(moves: Drag, model: ProjectModel, rng: Rng) -> bool:
     model.changed[0], model.changed[1] = min(origin, target), max(origin, target) + 1
     return vacant != origin
 
-# %% ../../../nbs/problems/project/moves.ipynb #ff61869f
+# %% ../../../nbs/problems/project/moves.ipynb #275f8b3e
+def resource_shares(project: Any) -> Floats:
+    """[job, resource] needs, as shares of the capacity."""
+    capacities = [capacity or 1 for capacity in project.capacities.values()]
+    return np.asarray(np.array([job.needs for job in project.jobs], float) / capacities)
+
+
 def urgency(project: Any) -> Floats:
     """For each job, a number that is larger the earlier it should stand."""
     network, durations = project.network, project.durations
@@ -109,8 +115,7 @@ def urgency(project: Any) -> Floats:
         head, tail = longest_paths(network, durations)
         return np.asarray(tail + durations - head)
     tail = longest_paths(network, durations, softness=float(durations.mean()))[1]
-    capacities = [capacity or 1 for capacity in project.capacities.values()]
-    shares = np.array([job.needs for job in project.jobs], float) / capacities
+    shares = resource_shares(project)
     work = durations @ shares  # how long each resource would take, if it were never idle
     shortage = work.max(initial=0) - 0.6 * project.critical_path
     if shortage > 0:

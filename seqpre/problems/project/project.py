@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Project', 'generate_project']
 
-# %% ../../../nbs/problems/project/project.ipynb #82e15d92
+# %% ../../../nbs/problems/project/project.ipynb #d7accfc3
 import copy
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self
@@ -20,9 +20,10 @@ from ...core.errors import whole
 from ...files.tables import Row
 from ...method.protocol import INCUMBENT
 from ..builtin import amounts, in_sequence
+from .hybrid import project_dials
 from seqpre.problems.project.instance import (
     ProjectData,
-    check_list,
+    check_solution,
     draw_durations,
     first_list,
     project_model,
@@ -34,17 +35,24 @@ from .report import plot_resources, plot_schedule, schedule, task_template
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../../nbs/problems/project/project.ipynb #583ccd30
+# %% ../../../nbs/problems/project/project.ipynb #a0e5a1d9
 class Project(ProjectData):
     """A project with uncertain durations. Get one from `read` or `load`.
 
-    A solution is a list of all job ids in which each job comes after its predecessors.
+    A solution is a list of all job ids in which each job comes after its predecessors. Under the hybrid
+    policy it is a dict of that `order`, and of how many jobs from its top each one must `wait` for.
     """
 
     cost_name = "Makespan"
     plan_columns = {"job": ("task", "id", "activity")}
-    plan_extras = {"priority": ("position", "rank", "order")}
-    scenarios, start, check, model = draw_durations, first_list, check_list, project_model
+    plan_extras = {"priority": ("position", "rank", "order"), "wait": ()}
+    scenarios, start, check, model, dials = (
+        draw_durations,
+        first_list,
+        check_solution,
+        project_model,
+        project_dials,
+    )
     schedule, plot, plot_resources, template = schedule, plot_schedule, plot_resources, task_template
 
     def __repr__(self) -> str:
@@ -71,9 +79,12 @@ class Project(ProjectData):
         """A duration for each job, in the order of the file."""
         return [float(duration) for duration in scenarios[index]]
 
-    def incumbent(self, model: ProjectModel) -> list[Any]:
-        """The model's incumbent, as a list of ids."""
-        return [self.ids[job] for job in model.order[INCUMBENT]]
+    def incumbent(self, model: ProjectModel) -> Any:
+        """The model's incumbent, as a solution."""
+        order = [self.ids[job] for job in model.order[INCUMBENT]]
+        if self.policy != "hybrid":
+            return order
+        return {"order": order, "wait": model.moves.gates[INCUMBENT, model.order[INCUMBENT]].tolist()}
 
     def evaluate(self, solution: Any, scenario: Any) -> float:
         """The makespan of a list. `scenario` has a duration for each job, in the order of the file."""
@@ -83,10 +94,16 @@ class Project(ProjectData):
         """The list by priority, with the starts and finishes that mean durations would give."""
         return self.schedule(solution).round(2)
 
-    def from_rows(self, rows: Sequence[Row]) -> list[Any]:
+    def from_rows(self, rows: Sequence[Row]) -> Any:
         """The list in a table: by its `priority` column if there is one, else from top to bottom."""
         ranked = in_sequence(rows, "priority")
-        return [row.member("job", self._index) for row in ranked]
+        order, waits = (
+            [row.member("job", self._index) for row in ranked],
+            [row.count("wait") if row.text("wait") else 0 for row in ranked],
+        )
+        if self.policy != "hybrid" and any(waits):
+            raise ranked[np.flatnonzero(waits)[0]].fault("this plan has waits, so it needs policy=hybrid.")
+        return {"order": order, "wait": waits} if self.policy == "hybrid" else order
 
 # %% ../../../nbs/problems/project/project.ipynb #cd1f1db9
 def generate_project(

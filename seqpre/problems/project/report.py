@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['schedule', 'plot_schedule', 'plot_resources', 'task_template']
 
-# %% ../../../nbs/problems/project/report.ipynb #ead53344
+# %% ../../../nbs/problems/project/report.ipynb #1b43b9da
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../../nbs/problems/project/report.ipynb #06dfc656
+# %% ../../../nbs/problems/project/report.ipynb #d247332d
 def schedule(project: ProjectData, solution: Any, scenario: Any = None) -> pd.DataFrame:
     """When each job of a `solution` starts and finishes in one `scenario`, by default the means."""
     import pandas as pd
@@ -37,9 +37,9 @@ def schedule(project: ProjectData, solution: Any, scenario: Any = None) -> pd.Da
         {"name": [project.jobs[job].label for job in order]} if any(job.label for job in project.jobs) else {}
     )
     times = {"start": (finish - durations)[order].round(9), "finish": finish[order].round(9)}
-    return pd.DataFrame(
-        {"priority": range(1, len(order) + 1), "job": project.incumbent(model)} | names | times
-    )
+    waits = {"wait": project.check(solution)["wait"]} if project.policy == "hybrid" else {}
+    jobs = {"priority": range(1, len(order) + 1), "job": [project.ids[job] for job in order]}
+    return pd.DataFrame(jobs | names | times | waits)
 
 # %% ../../../nbs/problems/project/report.ipynb #33ad0f02
 def plot_schedule(project: ProjectData, solution: Any, ax: Axes | None = None, scenario: Any = None) -> Axes:

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Routing', 'generate_routing']
 
-# %% ../../../nbs/problems/routing/routing.ipynb #c5cd6fd8
+# %% ../../../nbs/problems/routing/routing.ipynb #3bba4e3e
 import math
 from typing import Any, Self
 
@@ -17,6 +17,7 @@ import numpy as np
 from ...core.compiling import INDEX
 from ...core.errors import whole
 from ...method.protocol import INCUMBENT
+from .draft import route_drafter
 from seqpre.problems.routing.instance import (
     RoutingData,
     check_routes,
@@ -37,7 +38,7 @@ from seqpre.problems.routing.report import (
 )
 from .roads import MAX_CUSTOMERS, Stop
 
-# %% ../../../nbs/problems/routing/routing.ipynb #c64b9f18
+# %% ../../../nbs/problems/routing/routing.ipynb #c232e983
 class Routing(RoutingData):
     """A fleet and its customers. Get one from `read` or `load`.
 
@@ -51,6 +52,7 @@ class Routing(RoutingData):
     _scenarios, unpack, evaluate = draw_days, unpack_day, evaluate_day
     start, check, model, template = first_routes, check_routes, routing_model, customer_template
     risk, table, from_rows, plot = risk, route_table, routes_from_rows, plot_map
+    drafter = route_drafter
 
     def __repr__(self) -> str:
         return (
