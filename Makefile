@@ -12,7 +12,7 @@ FRESH := cache=$$(mktemp -d) && trap 'rm -rf "$$cache"' EXIT && \
 .PHONY: run test docs serve lab notebooks export bench
 
 run: .venv/runtime
-	$(BIN)/seqpre solve surgery-70 --budget 25000
+	$(BIN)/seqpre solve surgery-70 --budget auto --report report.html
 
 test: .venv/dev
 	$(BIN)/python tools/export.py --check

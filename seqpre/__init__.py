@@ -8,9 +8,9 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Analysis', 'AtLeast', 'AtMost', 'Choice', 'Command', 'Diagnosis', 'InputError', 'Integer', 'Judge', 'Optimizer',
            'Problem', 'Real', 'Result', 'Score', 'SimulationError', 'compare', 'diagnose', 'load', 'moves', 'read',
-           'read_plan', 'read_runs', 'reproduce', 'score', 'solve', 'write_plan', 'write_template']
+           'read_plan', 'read_runs', 'reproduce', 'score', 'solve', 'write_plan', 'write_report', 'write_template']
 
-# %% ../nbs/core/package.ipynb #32fab191
+# %% ../nbs/core/package.ipynb #db0da999
 import importlib
 import sys
 from typing import TYPE_CHECKING, Any
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from seqpre.solving.diagnose import Diagnosis, diagnose
     from seqpre.solving.judge import Judge
     from seqpre.solving.optimizer import Optimizer
+    from seqpre.solving.report import write_report
     from seqpre.solving.result import Result
     from seqpre.solving.score import Score, score
     from seqpre.solving.solve import solve
@@ -40,7 +41,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 sys.meta_path.insert(0, _OldPaths())
 
-# %% ../nbs/core/package.ipynb #f51c7f30
+# %% ../nbs/core/package.ipynb #e23a69de
 _all_ = [
     "Analysis",
     "AtLeast",
@@ -68,10 +69,11 @@ _all_ = [
     "score",
     "solve",
     "write_plan",
+    "write_report",
     "write_template",
 ]
 
-# %% ../nbs/core/package.ipynb #db7b57e4
+# %% ../nbs/core/package.ipynb #e10064b6
 _HOMES = {
     "core.errors": "InputError SimulationError",
     "problems.datasets": "load",
@@ -84,6 +86,7 @@ _HOMES = {
     "problems.read": "read",
     "solving.diagnose": "Diagnosis diagnose",
     "solving.judge": "Judge",
+    "solving.report": "write_report",
     "solving.result": "Result",
     "solving.score": "Score score",
     "solving.solve": "solve",

@@ -2,6 +2,7 @@ import contextlib
 import functools
 import http.server
 import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -73,3 +74,18 @@ def wait_for(condition):
 def command(*args):
     """Run the command line as a process."""
     return subprocess.run([*SEQPRE, *map(str, args)], capture_output=True, text=True, timeout=300)
+
+
+@contextlib.contextmanager
+def browser_page():
+    """A page in Chromium that can reach nothing but loopback."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not chromium and not os.environ.get("CI"):
+        pytest.skip("needs Chromium or Chrome on the PATH")
+    with sync_playwright() as playwright:
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(
+            executable_path=chromium, args=[offline, "--no-proxy-server"]
+        ).new_page()

@@ -13,7 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,7 +36,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 import oracles  # noqa: E402
 
 METHODS = ["det", "des10", "des100", "seqdif", "seqpre", "paired"]
-BUDGET, ROUNDS, RATE_ROUNDS = 250_000, 7, 41
+BUDGET, ROUNDS, RATE_ROUNDS = 250_000, 5, 15
 
 
 def problems() -> list[Any]:
@@ -197,6 +197,57 @@ def two_workers() -> dict[str, float]:
         )
 
 
+def sleepy_cost(x: list[float], seed: int) -> float:
+    time.sleep(0.1)
+    return float(np.sum((np.array(x) - 3) ** 2) * np.random.default_rng(seed).lognormal(0, 0.5))
+
+
+def sixteen_workers() -> dict[str, float]:
+    """The speed-up of a search on variables, with a simulator that sleeps."""
+    from distributed import Client
+
+    problem = seqpre.Problem(sleepy_cost, variables=[seqpre.Real(0, 10)] * 4)
+
+    def speed_up(executor: Any) -> float:
+        seqpre.solve(problem, budget=32, test_size=0, executor=executor)
+        result = seqpre.solve(problem, budget=2000, test_size=0, executor=executor)
+        return 0.1 * result.evaluations / result.seconds
+
+    with (
+        ThreadPoolExecutor(16) as threads,
+        Client(n_workers=2, threads_per_worker=8, dashboard_address=None) as client,
+    ):
+        return {"threads": speed_up(threads), "a local Dask cluster": speed_up(client)}
+
+
+def team() -> list[dict[str, Any]]:
+    """Seconds and test cost of `budget="auto"`, by the number of workers."""
+
+    def run(problem: Any, workers: int, seed: int) -> dict[str, Any]:
+        started, result = (
+            time.perf_counter(),
+            seqpre.solve(problem, budget="auto", seed=seed, workers=workers),
+        )
+        seconds = time.perf_counter() - started
+        return {"problem": problem.name, "workers": workers, "seconds": seconds, "test": result.test}
+
+    chosen = [seqpre.load(name) for name in ("project-120", "surgery-150", "routing-100")]
+    for problem in chosen:
+        seqpre.solve(problem, workers=2)
+    return [run(problem, workers, seed) for seed in range(5) for problem in chosen for workers in (1, 2)]
+
+
+def one_evaluation() -> dict[str, float]:
+    """Microseconds, by the number of jobs."""
+    rng, models = np.random.default_rng(0), {}
+    for jobs in (120, 1200, 12_000):
+        project, count = seqpre.load(f"project-{jobs}"), 600_000 // jobs
+        models[str(jobs)] = project.model(project.start(rng), project.sample(count, rng)), count
+    return medians(
+        lambda _: {jobs: 1e6 * timed(incumbent_costs, *work) / work[1] for jobs, work in models.items()}
+    )
+
+
 def as_process(arguments: list[str], cache: str) -> tuple[dict[str, float], str]:
     """The seconds and the largest peak memory of a process and its workers, and what it printed."""
     # A child inherits its parent's peak, so a small go-between starts it and reports.
@@ -220,11 +271,11 @@ def as_process(arguments: list[str], cache: str) -> tuple[dict[str, float], str]
 def commands() -> list[dict[str, Any]]:
     solve, rows = "solve surgery-70 --budget 25000", []
     runs = [(solve, " (cold)", 1), (solve, "", 7), ("--help", "", 7), ("reproduce --quick", " (cold)", 1)]
-    runs += [("reproduce --workers 2", "", 1), ("reproduce --workers 1", "", 1)]
+    runs += [("solve project-30", " (cold)", 1), ("solve routing-100", " (cold)", 1), ("reproduce", "", 1)]
     with tempfile.TemporaryDirectory() as cache:
         for command, note, rounds in runs:
             arguments = [str(Path(sys.executable).with_name("seqpre")), *command.split()]
-            kept = f"{cache}/{command.split()[0]}"
+            kept = f"{cache}/{'reproduce' if 'reproduce' in command else command.replace(' ', '')}"
             taken = sorted(
                 (as_process(arguments, kept)[0] for _ in range(rounds)), key=lambda t: t["seconds"]
             )
@@ -260,7 +311,8 @@ def growth() -> list[dict[str, Any]]:
 
 def main() -> None:
     path = ROOT / "nbs/experiments/results/speed.json"
-    sections = [machine, rates, sampler_share, python_overhead, two_workers, growth, commands]
+    sections = [machine, rates, sampler_share, python_overhead, two_workers, sixteen_workers, team]
+    sections += [one_evaluation, growth, commands]
     stored = json.loads(path.read_text()) if path.exists() else header("benchmark")
     for section in sections:
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:

@@ -8,11 +8,12 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['solve_command', 'score_command', 'template_command', 'compare_command', 'reproduce_command']
 
-# %% ../../nbs/cli/commands.ipynb #7fd38202
+# %% ../../nbs/cli/commands.ipynb #c68c725c
 import json
 import math
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,16 +22,18 @@ from ..files.text import check_writable, replacing
 from ..method.samplers import COMPARED
 from ..problems.datasets import open_problem
 from ..problems.plans import check_plan_path, write_plan, write_template
-from ..solving.score import score
+from ..solving.report import check_report_path, write_report
+from ..solving.result import Result
+from ..solving.score import Score, score
 from ..solving.solve import solve
 from ..studies.analysis import Analysis
 from ..studies.compare import compare
 from ..studies.reproduce import GROUPS, PARTS, reproduce
 
-# %% ../../nbs/cli/commands.ipynb #91938f56
+# %% ../../nbs/cli/commands.ipynb #174f859d
 def _print_json(data: dict[str, Any]) -> None:
     def strict(value: Any) -> Any:
-        if isinstance(value, dict | list):
+        if isinstance(value, dict | list | tuple):
             return (
                 {key: strict(item) for key, item in value.items()}
                 if isinstance(value, dict)
@@ -48,23 +51,42 @@ def _problem(source: str, args: Namespace) -> Any:
     return open_problem(source, args.data, **options)
 
 
+def _check_outputs(args: Namespace, inputs: Sequence[Any], *outputs: Any) -> None:
+    if args.report:
+        check_report_path(args.report)
+    for path in filter(None, [*outputs, args.report]):
+        check_writable(path)
+        if Path(path).resolve() in [Path(given).resolve() for given in inputs]:
+            raise InputError("this is the problem's own file; write to another.", path)
+
+
+def _hand_over(problem: Any, outcome: Result | Score, figures: dict[str, Any], args: Namespace) -> None:
+    """Print the summary, or the figures and the briefing as JSON, and write the report."""
+    if args.json:
+        briefing = {
+            name: outcome.briefing[name]
+            for name in ("unit", "quantiles", "figures", "worries", "assumptions", "account")
+        }
+        baseline = {
+            name: value for name, value in (outcome.briefing["baseline"] or {}).items() if name != "costs"
+        }
+        _print_json(briefing | {"baseline": baseline or None} | figures)
+    else:
+        print(outcome)
+    if args.report:
+        write_report(problem, outcome, args.report)
+        print(f"The report is in {args.report}.", file=sys.stderr if args.json else sys.stdout)
+
+
 def solve_command(args: Namespace) -> int:
     """`seqpre solve`"""
     problem = _problem(args.source, args)
     if args.plan:
         check_plan_path(problem, args.plan)
-    for path in filter(None, [args.plan, args.save]):
-        check_writable(path)
-        if Path(path).resolve() == Path(args.source).resolve():
-            raise InputError("this is the problem's own file; write to another.", path)
+    _check_outputs(args, [args.source], args.plan, args.save)
     names = "setup", "time_limit", "initial", "objective", "test_size", "checkpoint"
-    result = solve(
-        problem, args.method, args.budget, args.seed, **{name: getattr(args, name) for name in names}
-    )
-    if args.json:
-        _print_json({name: value for name, value in vars(result).items() if not name.startswith("_")})
-    else:
-        print(result)
+    options = {name: value for name in (*names, "workers") if (value := getattr(args, name)) is not None}
+    result = solve(problem, args.method, args.budget, args.seed, **options)
     if args.plan:
         write_plan(
             problem.for_paper() if result.settings["setup"] == "paper" else problem,
@@ -73,24 +95,23 @@ def solve_command(args: Namespace) -> int:
         )
     if args.save:
         result.save(args.save)
+    _hand_over(problem, result, {name: value for name, value in vars(result).items() if name[0] != "_"}, args)
     return 130 if result.stopped == "interrupted" else 0
 
 
 def score_command(args: Namespace) -> int:
     """`seqpre score`"""
-    outlook = score(_problem(args.source, args), args.plan, args.size, args.seed)
-    if args.json:
-        quantiles = {level: outlook.quantile(level) for level in (0.05, 0.5, 0.9, 0.95)}
-        _print_json(
-            {
-                "mean": outlook.mean,
-                "stderr": outlook.stderr,
-                "interval": list(outlook.interval()),
-                "quantiles": quantiles,
-            }
-        )
-    else:
-        print(outlook)
+    problem = _problem(args.source, args)
+    _check_outputs(args, [args.source, args.plan])
+    outlook = score(problem, args.plan, args.size, args.seed, baseline=args.baseline)
+    quantiles = {level: outlook.quantile(level) for level in (0.05, 0.5, 0.8, 0.9, 0.95)}
+    figures = {
+        "mean": outlook.mean,
+        "stderr": outlook.stderr,
+        "interval": list(outlook.interval()),
+        "quantiles": quantiles,
+    }
+    _hand_over(problem, outlook, figures, args)
     return 0
 
 

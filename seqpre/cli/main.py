@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/main.ipynb #6814a4a4
+# %% ../../nbs/cli/main.ipynb #361fb284
 import argparse
 import contextlib
 import importlib
@@ -24,7 +24,7 @@ from typing import Any
 from .. import __version__
 from ..core.errors import InputError, SimulationError
 
-# %% ../../nbs/cli/main.ipynb #8afaf2eb
+# %% ../../nbs/cli/main.ipynb #488be120
 def _count(text: str) -> int:
     """A whole number, also as 25k, 1M or 1e6."""
     match = re.fullmatch(r"(\d+(?:\.\d+)?(?:e\d{1,2})?)([km]?)", re.sub(r"_|,(?=\d{3})", "", text.lower()))
@@ -32,6 +32,10 @@ def _count(text: str) -> int:
     if value != int(value):
         raise argparse.ArgumentTypeError(f"expected a whole number such as 25000, 25k or 1M, not {text!r}")
     return int(value)
+
+
+def _budget(text: str) -> int | str:
+    return "auto" if text.lower() == "auto" else _count(text)
 
 
 def _setting(text: str) -> tuple[str, Any]:
@@ -43,10 +47,10 @@ def _setting(text: str) -> tuple[str, Any]:
         int(value) if value.lstrip("-").isdecimal() else float(value)
     ) if is_number else value
 
-# %% ../../nbs/cli/main.ipynb #9d8158e6
+# %% ../../nbs/cli/main.ipynb #c984e9fc
 _SOURCE = "a file or folder, or a name: surgery-70, project-30, routing-100, j301_1, R101"
-_METHODS = "paired, or the paper's det, des10, des100 (any desN), seqdif, seqpre"
-_TYPES: dict[str, Any] = {"N": _count, "S": int, "SECONDS": float, "KEY=VALUE": _setting}
+_METHODS = "paired, gradient, or the paper's det, des10, des100 (any desN), seqdif, seqpre"
+_TYPES: dict[str, Any] = {"N": _count, "BUDGET": _budget, "S": int, "SECONDS": float, "KEY=VALUE": _setting}
 _OPTIONS = {
     "source": ("SOURCE", _SOURCE),
     "sources": ("SOURCE+", _SOURCE),
@@ -55,10 +59,13 @@ _OPTIONS = {
     "parts": ("PART*", "surgery, project or routing (default: all)"),
     "--data": ("FOLDER", "where benchmark files are (default: SEQPRE_DATA, else download them)"),
     "--set": ("KEY=VALUE", "a problem option, such as policy=activity; may be repeated"),
-    "--method": ("M", f"{_METHODS} (default: paired)"),
+    "--method": ("M", f"{_METHODS} (default: paired, or gradient for policy=hybrid)"),
     "--methods": ("M+", f"{_METHODS} (default: des10 seqpre paired)"),
-    "--budget": ("N", "evaluations, each one solution on one scenario (default: 25k)"),
-    "--budgets": ("N+", "evaluations per run (default: 25k)"),
+    "--budget": (
+        "BUDGET",
+        "evaluations, each one solution on one scenario, or auto for a few seconds' worth (default: 25k)",
+    ),
+    "--budgets": ("BUDGET+", "evaluations per run (default: 25k)"),
     "--time-limit": ("SECONDS", "stop after this long, or at the budget if one is given"),
     "--seed": ("S", "fixes the result (default: 0)"),
     "--seeds": ("N", "how many seeds, counted from 0 (default: 10)"),
@@ -70,7 +77,12 @@ _OPTIONS = {
     "--checkpoint": ("FILE", "keep the run's state here; the same command resumes from it"),
     "--plan": ("FILE", "write the plan as .csv, .xlsx or .sol"),
     "--save": ("FILE", "write the whole result as JSON, for seqpre.Result.load"),
-    "--workers": ("N", "processes (default: one per core)"),
+    "--workers": (
+        "N",
+        "cores to use: for solve, searches that share the budget (default: 1; for studies, all)",
+    ),
+    "--report": ("FILE", "write a report to pass on, as one .html page"),
+    "--baseline": ("PLAN", "a plan file to compare with (default: the plan of a rule of thumb)"),
     "--scheduler": ("ADDRESS", "run on this Dask scheduler instead"),
     "--out": ("FOLDER", "where the stored runs, the tables and the curves go (default: here)"),
     "--quick": ("", "only the two smallest budgets and three seeds"),
@@ -86,18 +98,19 @@ _DEFAULTS = {
     "out": ".",
 }
 
-# %% ../../nbs/cli/main.ipynb #32450018
+# %% ../../nbs/cli/main.ipynb #b67c6e13
 _SEARCH, _STUDY = "--set --setup --objective --test-size", "--workers --scheduler --out"
 _COMMANDS = {  # purpose, example, options
     "solve": (
         "search for a good plan, and test it on unseen scenarios",
-        "surgery-70 --budget 100k --plan week.xlsx",
-        f"source --method --budget --time-limit --seed --initial --checkpoint --plan --save {_SEARCH} --json",
+        "surgery-70 --budget auto --plan week.xlsx --report week.html",
+        "source --method --budget --time-limit --seed --initial --checkpoint --plan --report --save "
+        f"--workers {_SEARCH} --json",
     ),
     "score": (
         "check a plan, and simulate it on fresh scenarios",
         "surgery-70 week.xlsx",
-        "source plan --set --size --seed --json",
+        "source plan --set --size --seed --baseline --report --json",
     ),
     "template": (
         "write a project, routing or surgery problem as tables to edit",

@@ -8,14 +8,14 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['MOVED', 'OldPaths']
 
-# %% ../../nbs/core/moved.ipynb #5554e6ab
+# %% ../../nbs/core/moved.ipynb #849d77cb
 import functools
 import importlib
 import os
 from importlib.machinery import ModuleSpec
 from typing import Any, cast
 
-# %% ../../nbs/core/moved.ipynb #f42bb25d
+# %% ../../nbs/core/moved.ipynb #dadd04df
 MOVED = {
     "api": "",
     "api.analysis": "studies.analysis",
@@ -33,7 +33,7 @@ MOVED = {
     "api.reproduce": "studies.reproduce",
     "api.result": "solving.result core.summary",
     "api.run": "solving.run search.protocol",
-    "api.score": "solving.score",
+    "api.score": "solving.score solving.briefing",
     "api.settings": "solving.settings search.protocol method.samplers",
     "api.simulator": "problems.own.simulator problems.own.calls problems.own.copies",
     "api.solve": "solving.solve solving.settings",

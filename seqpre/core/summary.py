@@ -6,12 +6,14 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['figure', 'with_error', 'half_width', 'Summary']
+__all__ = ['figure', 'with_error', 'half_width', 'cell_text', 'Summary']
 
-# %% ../../nbs/core/summary.ipynb #74d778ae
+# %% ../../nbs/core/summary.ipynb #3d54a628
 import html
 import math
+import re
 import textwrap
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -41,7 +43,26 @@ def half_width(error: Any, count: Any, confidence: float = 0.95) -> Any:
     half = error * stdtrit(count - 1, (1 + confidence) / 2)
     return half if np.ndim(half) else float(half)
 
-# %% ../../nbs/core/summary.ipynb #e999dc63
+# %% ../../nbs/core/summary.ipynb #e7f0498a
+def cell_text(value: Any) -> str:
+    """A cell of a table, as people read it."""
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return ""
+    return f"{value:,.10g}" if isinstance(value, float) else " ".join(str(value).split())
+
+
+def _aligned(table: Mapping[str, Sequence[Any]]) -> list[str]:
+    columns = []
+    for name, values in table.items():
+        texts = [
+            name,
+            *(text if len(text := cell_text(value)) <= 28 else text[:27] + "…" for value in values),
+        ]
+        pad = str.ljust if any(isinstance(value, str) for value in values) else str.rjust
+        columns.append([pad(text, max(map(len, texts))) for text in texts])
+    return ["  ".join(row).rstrip() for row in zip(*columns)]
+
+# %% ../../nbs/core/summary.ipynb #c1a83641
 class Summary:
     """Shows the `facts` of a subclass as text in a terminal, and as a table in Jupyter."""
 
@@ -49,18 +70,36 @@ class Summary:
         """Labels and their text."""
         raise NotImplementedError
 
+    def first_rows(self) -> Mapping[str, Sequence[Any]]:
+        """The columns of a small table that follows the facts."""
+        return {}
+
     def __repr__(self) -> str:
         facts = self.facts()
         width = max(map(len, facts)) + 2
-        return "\n".join(
-            textwrap.fill(text, 110, initial_indent=label.ljust(width), subsequent_indent=" " * width)
+        lines = [
+            textwrap.fill(
+                line,
+                110,
+                initial_indent=(label * (not place)).ljust(width),
+                subsequent_indent=" " * width,
+                break_on_hyphens=False,
+            )
             for label, text in facts.items()
-        )
+            for place, line in enumerate(text.split("\n"))
+        ]
+        lines += [" " * width + row for row in _aligned(self.first_rows())]
+        return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", "\n".join(lines))  # no codes for the terminal
 
     def _repr_html_(self) -> str:
-        left = 'style="text-align: left"'
-        rows = (
-            f"<tr><th {left}>{html.escape(label)}</th><td {left}>{html.escape(text)}</td></tr>"
+        left, table = 'style="text-align: left; vertical-align: top"', self.first_rows()
+        facts = (
+            f"<tr><th {left}>{html.escape(label)}</th><td "
+            f"{left}>{'<br>'.join(map(html.escape, text.splitlines()))}</td></tr>"
             for label, text in self.facts().items()
         )
-        return html_table("".join(rows))
+        rows = (
+            "<tr>" + "".join(f"<{tag}>{html.escape(cell_text(value))}</{tag}>" for value in row) + "</tr>"
+            for tag, row in [("th", list(table)), *(("td", row) for row in zip(*table.values()))]
+        )
+        return html_table("".join(facts)) + html_table("".join(rows)) * bool(table)

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Levels', 'MAX_NUMBERS', 'incumbent_costs', 'BuiltIn', 'check_room', 'amounts', 'PlanError', 'PlanText', 'in_sequence']
 
-# %% ../../nbs/problems/builtin.ipynb #c795a904
+# %% ../../nbs/problems/builtin.ipynb #057868a9
 import numbers
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -21,6 +21,7 @@ from ..core.storage import digest
 from ..files.tables import Row
 from ..method.protocol import INCUMBENT, evaluate
 from ..method.scenarios import descriptive_levels, random_levels
+from .findings import USUAL_SIZE, Findings
 from .protocol import BaseProblem
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ def incumbent_costs(model: Any, count: int | Ints) -> Floats:
     compiled(_fill_costs, model, scenarios, costs := np.zeros(len(scenarios)))
     return costs
 
-# %% ../../nbs/problems/builtin.ipynb #fe2cfa42
+# %% ../../nbs/problems/builtin.ipynb #17bf5b5a
 class BuiltIn(BaseProblem):
     """A problem with a compiled simulator, as `load` and `read` return it."""
 
@@ -101,6 +102,10 @@ class BuiltIn(BaseProblem):
         import joblib
 
         return digest(joblib.hash(vars(self)))
+
+    def observe(self, solution: Any) -> Findings:
+        """The findings behind a table or a picture: those of a thousand scenarios, always the same."""
+        return self.findings(self.check(solution), USUAL_SIZE, np.random.default_rng(0))
 
     def table(self, solution: Any) -> pd.DataFrame:
         """A `solution` as a table that a person can use."""

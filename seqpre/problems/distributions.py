@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['scaled_beta', 'log_parameters', 'lognormal', 'quantile_function', 'Spread']
 
-# %% ../../nbs/problems/distributions.ipynb #57328886
+# %% ../../nbs/problems/distributions.ipynb #70f99f63
 import re
 from collections.abc import Callable
 from typing import Any
@@ -54,10 +54,23 @@ _NAMED: dict[str, Callable[[Floats, Floats], Any]] = {
     "fixed": lambda u, d: d * np.ones_like(u),
 }
 
-# %% ../../nbs/problems/distributions.ipynb #91e6125f
+# %% ../../nbs/problems/distributions.ipynb #f1765646
 def quantile_function(distribution: Any) -> Any:
     """The quantile function of a SciPy distribution, old style or new, or None for anything else."""
     return getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
+
+
+_IN_WORDS = {
+    "exponential": "exponential, as in the benchmarks. That is very wide: one in twenty is three times its "
+    "mean "
+    "or "
+    "more",
+    "u1": "uniform, within the square root of the mean to either side (u1)",
+    "u2": "uniform, from 0 to twice the mean (u2)",
+    "b1": "beta, from half to twice the mean and mostly near it (b1)",
+    "b2": "beta, from half to twice the mean and mostly near those ends (b2)",
+    "fixed": "fixed",
+}
 
 
 class Spread:
@@ -122,3 +135,12 @@ class Spread:
     def probe(self, means: Floats) -> Floats:
         """A few quantiles, rounded. They identify the family, and show early if it can't be used."""
         return self(np.outer([1e-9, 0.1, 0.5, 0.9], np.ones(len(means))), means).round(6)
+
+    def __str__(self) -> str:
+        """The family in plain words."""
+        if not isinstance(self.family, str):
+            return "from the distribution that you gave"
+        name, _, variation = self.family.partition(":")
+        return (
+            _IN_WORDS.get(name) or f"{name}, with a standard deviation of {float(variation):.0%} of the mean"
+        )

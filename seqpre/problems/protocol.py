@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['BaseProblem', 'check_problem', 'PaperSetup', 'Workbench']
 
-# %% ../../nbs/problems/protocol.ipynb #b8f914c2
+# %% ../../nbs/problems/protocol.ipynb #474cbb5e
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -20,8 +20,9 @@ import numpy as np
 from ..core.compiling import Floats, Ints, Rng, compiled
 from ..core.errors import InputError
 from ..method.protocol import Dials, Ledger
+from .findings import Findings
 
-# %% ../../nbs/problems/protocol.ipynb #e86cc772
+# %% ../../nbs/problems/protocol.ipynb #7fc90635
 class BaseProblem(ABC):
     """What `solve` needs of any problem."""
 
@@ -31,7 +32,7 @@ class BaseProblem(ABC):
     optimum: float | None = None  # of the deterministic problem, where one has been published
     test_limit: float = math.inf  # scenarios that no search sees
     is_costly = False  # then nothing is simulated that the user has not paid for
-    cost_name = "Cost"
+    cost_name, unit = "Cost", ""
     account: tuple[str, ...] = ()  # how its source was read
     space: Any = None  # its variables, if it is described by some
     constraints: Sequence[Any] = ()
@@ -74,6 +75,13 @@ class BaseProblem(ABC):
         """Which of some recorded scenarios `sample` takes. None if they are drawn."""
         return None
 
+    def auto_budget(self) -> int:
+        """The budget that `auto` stands for, from the problem's size alone."""
+        raise InputError(
+            'budget="auto" is for the built-in problems. Only you know what a call of your simulator '
+            "costs, so give a number."
+        )
+
     def means(self) -> Any:
         """The one scenario of means, as a pool."""
         raise InputError(f"{self.name} has no scenario of means; try des1.")
@@ -93,6 +101,13 @@ class BaseProblem(ABC):
     def drafter(self, pool: Any, call: Callable[..., None]) -> Any:
         """A function that improves a solution without scenarios, or None. `call` runs a kernel."""
         return None
+
+    def findings(self, solution: Any, size: int, rng: Rng) -> Findings:
+        """What becomes of a checked solution in `size` scenarios, if that costs the user nothing."""
+        return Findings()
+
+    def read_costs(self, costs: Floats, found: Findings) -> None:  # noqa: B027
+        """Add to the findings what the costs of a whole test say."""
 
     def count(self, scenarios: Any) -> int:
         """How many scenarios there are."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['AUDITS', 'CONTRAST_STEPS', 'OPENING', 'LONGEST_OPENING', 'FIRST_HORIZON', 'DRAFT_SHARE', 'LEAST_FOR_DRAFT',
            'DRAFT_STAGES', 'SHORTEST_STAGE', 'LONGEST_STAGE', 'Annealing', 'Annealer']
 
-# %% ../../nbs/search/annealer.ipynb #0e61ab12
+# %% ../../nbs/search/annealer.ipynb #7dd6d77e
 import functools
 import math
 from typing import Any, cast
@@ -116,7 +116,7 @@ class Annealing(Search):
         restore(self.bench.layout(self.model), state["layout"] or [])
         restore((self.loop, self.sampler), [state["search"], state["sampler"]])
 
-# %% ../../nbs/search/annealer.ipynb #dd8436c6
+# %% ../../nbs/search/annealer.ipynb #6508123e
 DRAFT_SHARE, LEAST_FOR_DRAFT = 0.8, 3000  # of the annealing's budget; below this budget no step fits
 DRAFT_STAGES, SHORTEST_STAGE, LONGEST_STAGE = 100, 5000, 200_000  # so that Ctrl-C is heard
 
@@ -132,7 +132,7 @@ def _draft(search: Annealing) -> None:
         memory.get("draft", search.start.solution), int(stage), done, total, search.rng
     )
     search.model = search.bench.model(memory["draft"])
-    ledger.spent += spent
+    ledger.spent, memory["decisions"] = ledger.spent + spent, memory["decisions"] + spent
     memory["phase"] = (
         "drafting" if done < 1 or "paced" not in memory and not search.options.budget else "opening"
     )
@@ -147,7 +147,7 @@ def _open(search: Annealing) -> None:
         track = Track(bench, ledger, objective if has_tail else Mean(), int(ledger.budget))
         course = new_course(search.rng.permutation(bench.size), np.zeros(0, np.int64), size)
         drafts = [search.memory["draft"]] if "draft" in search.memory else []
-        holder, *rivals = *drafts, search.start.solution, *search.start.rivals
+        holder, *rivals = drafts + [search.start.solution, *search.start.rivals]
         search.model = bench.model(
             race(track, holder, rivals, course, max(size // 4, SHORTEST_COURSE)).solution
         )

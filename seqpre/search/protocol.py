@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['DEFAULT_BUDGET', 'UNLIMITED', 'MAX_SCENARIOS', 'Drafter', 'HISTORY_COLUMNS', 'stream', 'Options', 'Bench', 'Start',
            'Search', 'Method']
 
-# %% ../../nbs/search/protocol.ipynb #fbc20d0d
+# %% ../../nbs/search/protocol.ipynb #2905dcb0
 import copy
 import math
 from abc import ABC, abstractmethod
@@ -22,15 +22,15 @@ import numpy as np
 from ..core.compiling import Floats, Ints, Rng, flatten, restore
 from ..method.protocol import Dials, Ledger, Sampler
 
-# %% ../../nbs/search/protocol.ipynb #cecfaf56
-_STREAMS = ("pool", "start", "search", "review", "test", "score", "finish", "spare", "witness")
+# %% ../../nbs/search/protocol.ipynb #a7a7800a
+_STREAMS = ("pool", "start", "search", "review", "test", "score", "finish", "spare", "witness", "team")
 
 
 def stream(seed: int, purpose: str) -> Rng:
     """The generator that `seed` gives for one purpose."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[_STREAMS.index(purpose)]))
 
-# %% ../../nbs/search/protocol.ipynb #58f25c91
+# %% ../../nbs/search/protocol.ipynb #ef1e8a66
 DEFAULT_BUDGET, UNLIMITED, MAX_SCENARIOS = 25_000, 2**62, 1_000_000
 
 
@@ -54,6 +54,7 @@ class Options:
     rate: Any = None
     step: Any = None
     estimator: Any = None
+    workers: int = 1
 
     @property
     def limit(self) -> int:

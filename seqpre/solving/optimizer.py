@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Optimizer']
 
-# %% ../../nbs/solving/optimizer.ipynb #3229e9a1
+# %% ../../nbs/solving/optimizer.ipynb #1fe5965c
 import reprlib
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -41,7 +41,7 @@ def _go_on(keeper: Checkpoint, answers: list[Any]) -> list[Trial]:
         return list(pending.args[0])
     return []
 
-# %% ../../nbs/solving/optimizer.ipynb #e281f71e
+# %% ../../nbs/solving/optimizer.ipynb #5aa86155
 class Optimizer:
     """A search whose simulations you make yourself.
 
@@ -74,6 +74,8 @@ class Optimizer:
             raise InputError(
                 "an Optimizer needs a seqpre.Problem and a budget; it has no clock for a time_limit."
             )
+        if settings.workers > 1:
+            raise InputError("an Optimizer has no workers: simulate its trials side by side yourself.")
         self._arguments = (
             problem,
             {"method": method, "budget": budget, "seed": seed, "initial": initial} | options,

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Result']
 
-# %% ../../nbs/solving/result.ipynb #e8ba9907
+# %% ../../nbs/solving/result.ipynb #b4213ddd
 import dataclasses
 import json
 import math
@@ -20,15 +20,31 @@ import numpy as np
 from ..core.errors import InputError, real
 from ..core.storage import check_header, decode, encode, header
 from ..core.style import axes, literal, method_label, method_style
-from ..core.summary import Summary, figure, half_width, with_error
+from ..core.summary import figure, half_width, with_error
 from ..files.text import PathLike, read_bytes, replacing
 from ..search.protocol import HISTORY_COLUMNS
+from .briefing import Briefed, briefing_lines
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/solving/result.ipynb #72b4f21e
+# %% ../../nbs/solving/result.ipynb #383cc1c2
+def _cost_line(result: Result) -> str:
+    if math.isinf(result.test):
+        return "infeasible in some of the test's scenarios"
+    objective, line = (
+        result.settings["objective"],
+        f"{with_error(result.test, result.stderr)} {result.briefing.get('unit', '')}",
+    )
+    gap = (
+        f", {100 * (result.test / result.optimum - 1):.1f}% above the deterministic optimum"
+        if result.optimum
+        else ""
+    )
+    return f"{line.strip()}, on average{gap}" if objective == "mean" else f"{line.strip()} ({objective})"
+
+
 def _outcome_line(result: Result, name: str) -> str:
     seen = (result.outcomes or {})[name]
     line = "{} (95% interval {} to {})".format(
@@ -39,9 +55,9 @@ def _outcome_line(result: Result, name: str) -> str:
         line += "" if verdict["clear"] else ", but the interval reaches across the limit"
     return line
 
-# %% ../../nbs/solving/result.ipynb #18e498a3
+# %% ../../nbs/solving/result.ipynb #8df616ef
 @dataclass(repr=False, eq=False)
-class Result(Summary):
+class Result(Briefed):
     """The outcome of `solve`. Costs are in the problem's own units and sign.
 
     Attributes
@@ -69,6 +85,8 @@ class Result(Summary):
         `clear`.
     failures
         How many calls of the simulator failed.
+    briefing
+        What the summary says beyond these, such as the `baseline` with the `gain` over it.
     problem, method, seed, settings
         What was run.
     optimum
@@ -97,6 +115,7 @@ class Result(Summary):
     constraints: tuple[dict[str, Any], ...] = ()
     failures: int = 0
     _costs: tuple[float, ...] = ()
+    _briefing: Any = None
 
     @property
     def feasible(self) -> bool:
@@ -119,23 +138,23 @@ class Result(Summary):
 
     def facts(self) -> dict[str, str]:
         """The lines of the summary."""
-        objective, shown = self.settings["objective"], str(self.solution)
-        test = f"{with_error(self.test, self.stderr)} ({objective} of {self.test_size:,} unseen scenarios)"
-        if math.isinf(self.test):
-            test = f"infeasible in some of {self.test_size:,} unseen scenarios"
-        elif self.optimum and objective == "mean":
-            test += f", {100 * (self.test / self.optimum - 1):.1f}% above the deterministic optimum"
-        effort = f"{self.evaluations:,} evaluations on {self.decisions:,} candidates"
+        briefing, shown = self.briefing, str(self.solution)
+        outcomes = {f"Mean {name}": _outcome_line(self, name) for name in self.outcomes or ()}
+        setup = ", in the paper's setup" * (self.settings["setup"] == "paper")
+        effort = f"{self.evaluations:,} evaluations on {self.decisions:,} candidates in {self.seconds:.2f} s"
         return {
             "Problem": self.problem + " (maximised)" * self.maximize,
-            "Method": f"{self.method}, seed {self.seed}"
-            + ", the paper's setup" * (self.settings["setup"] == "paper"),
-            "Test": test if self.test_size else "none was made",
-            **{f"Mean {name}": _outcome_line(self, name) for name in self.outcomes or ()},
-            **({"Caution": " ".join(self.notes)} if self.notes else {}),
-            "Train": figure(self.train, self.stderr) + " (a rough estimate)" * self.train_is_rough,
-            "Search": f"{effort} in {self.seconds:.2f} s; stopped: {self.stopped}",
-            "Solution": shown if len(shown) <= 300 else shown[:300].rpartition(" ")[0] + " …",
+            **({briefing.get("cost_name", "Cost"): _cost_line(self)} if self.test_size else {}),
+            **briefing_lines(briefing, self.stderr, self.notes, outcomes),
+            "Method": f"{self.method}, seed {self.seed}{setup}",
+            "Search": f"{effort}; stopped: {self.stopped}",
+            "Train": f"{figure(self.train, self.stderr)} on the search's own scenarios"
+            + " (a rough estimate)" * self.train_is_rough,
+            "Test": f"{self.test_size:,} unseen scenarios" if self.test_size else "none was made",
+            **(
+                self._plan_line()
+                or {"Solution": shown if len(shown) <= 300 else shown[:300].rpartition(" ")[0] + " …"}
+            ),
         }
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -156,6 +175,7 @@ class Result(Summary):
     def save(self, path: PathLike) -> None:
         """Write the result to `path` as JSON. A solution of your own class becomes a dict of its fields."""
         fields = {f.name.lstrip("_"): getattr(self, f.name) for f in dataclasses.fields(self)}
+        fields["briefing"] = self.briefing
         text = json.dumps(header("result") | encode(fields), allow_nan=False)
         with replacing(path) as draft:
             draft.write_text(text + "\n")

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Status', 'Run']
 
-# %% ../../nbs/solving/run.ipynb #4dbad3b6
+# %% ../../nbs/solving/run.ipynb #a918dbb0
 import contextlib
 import math
 import time
@@ -32,12 +32,18 @@ class Status(NamedTuple):
     cost: float  # the sampler's estimate for the incumbent, in the problem's own sign
     solution: Any
 
-# %% ../../nbs/solving/run.ipynb #60e541fb
+# %% ../../nbs/solving/run.ipynb #25ccff7f
 class Run:
     """One search, from its first solution to its last."""
 
     def __init__(
-        self, problem: BaseProblem, settings: Settings, initial: Any, executor: Any, machine_code: bool
+        self,
+        problem: BaseProblem,
+        settings: Settings,
+        initial: Any,
+        executor: Any,
+        machine_code: bool,
+        search: Any = None,
     ) -> None:
         self.problem, self.settings, is_warm = problem, settings, initial is not None
         rng = stream(settings.seed, "start")
@@ -50,10 +56,12 @@ class Run:
         is_good = is_warm or not (problem.is_costly or settings.start == "paper")
         rivals = problem.other_starts() if is_good and not is_warm else []
         start = Start(self.first, is_warm, is_good, is_warm or problem.has_users_start, rivals)
-        self.search = find_method(settings.method).new(self.bench, settings, start)
+        self.search = (search or find_method(settings.method).new)(self.bench, settings, start)
         self.seconds, self.next_check, self.confirmed = 0.0, 0, math.nan
         self.stopped: str | None = None  # once the search can't go on
         self.notes: list[str] = []
+        self.start, self.wants_baseline, self.test_size = start, False, 0
+        self.baseline_costs: list[float] = []  # of a costly simulator's start, on the test
 
     @property
     def spent(self) -> int:

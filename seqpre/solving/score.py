@@ -6,10 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['FEW_SCENARIOS', 'FEW_CARRIERS', 'measure', 'doubts', 'Score', 'score']
+__all__ = ['FEW_SCENARIOS', 'FEW_CARRIERS', 'doubts', 'Score', 'score']
 
-# %% ../../nbs/solving/score.ipynb #f6792ed0
-import math
+# %% ../../nbs/solving/score.ipynb #5747d6ed
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -18,26 +17,16 @@ import numpy as np
 from ..core.compiling import Floats
 from ..core.errors import InputError, real, whole
 from ..core.style import PALETTE, axes
-from ..core.summary import Summary, figure, half_width, with_error
-from ..method.objectives import Mean, summarise
+from ..core.summary import figure, half_width, with_error
+from ..method.objectives import Mean
 from ..method.strata import carriers
 from ..problems.plans import as_solution
 from ..problems.protocol import BaseProblem, check_problem
-from ..search.protocol import MAX_SCENARIOS, stream
+from ..search.protocol import MAX_SCENARIOS
+from .briefing import Briefed, Exam, brief, briefing_lines, measure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-# %% ../../nbs/solving/score.ipynb #37c8282a
-def measure(objective: Any, costs: Floats) -> tuple[float, float]:
-    """The objective's value on a random sample, and its standard error."""
-    if len(costs) < 2 or np.isinf(costs).any():
-        return float(costs.mean()) if len(costs) else math.nan, math.nan
-    if isinstance(objective, Mean):
-        return float(costs.mean()), float(costs.std(ddof=1) / math.sqrt(len(costs)))
-    rng = np.random.default_rng(0)
-    again = [summarise(objective, rng.choice(costs, len(costs))) for _ in range(200)]
-    return float(summarise(objective, costs.copy())), float(np.std(again, ddof=1))
 
 # %% ../../nbs/solving/score.ipynb #9383f38f
 FEW_SCENARIOS, FEW_CARRIERS = 30, 12
@@ -64,15 +53,17 @@ def doubts(costs: Floats, met: Floats | None = None, sign: float = 1.0) -> list[
         return [f"Only {len(costs)} scenarios were tested. They can miss a tail or a rare event, {advice}"]
     return []
 
-# %% ../../nbs/solving/score.ipynb #fe62a26a
+# %% ../../nbs/solving/score.ipynb #7436b297
 @dataclass(repr=False, eq=False)
-class Score(Summary):
+class Score(Briefed):
     """A solution's `costs` on fresh scenarios, with their `mean` and its `stderr`."""
 
     costs: Floats
     mean: float
     stderr: float
     label: str = "Cost"
+    _briefing: Any = None
+    _source: Any = None  # the solution and the seed
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """The ends of an interval that holds the true mean with this `confidence`."""
@@ -85,27 +76,31 @@ class Score(Summary):
 
     def facts(self) -> dict[str, str]:
         """The lines of the summary."""
+        mean = f"{with_error(self.mean, self.stderr)} {self.briefing.get('unit', '')}".strip()
         return {
-            "Mean": f"{with_error(self.mean, self.stderr)} ({len(self.costs):,} scenarios)",
+            "Mean": f"{mean} ({self.label.lower()} in {len(self.costs):,} scenarios)",
             "95% interval": " to ".join(figure(end, self.stderr) for end in self.interval()),
             "Quantiles": "; ".join(
-                f"{level:.0%}: {figure(self.quantile(level), self.stderr)}"
-                for level in (0.05, 0.5, 0.9, 0.95)
+                f"P{level} {figure(self.quantile(level / 100), self.stderr)}" for level in (5, 50, 80, 90, 95)
             ),
-        } | dict(zip(["Caution"], doubts(self.costs)))
+            **briefing_lines(self.briefing | {"quantiles": {}}, self.stderr, doubts(self.costs), {}),
+            **self._plan_line(),
+        }
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the distribution of the cost, and return the `ax`."""
         ax = axes(ax, height=2.8)
         ax.hist(self.costs[np.isfinite(self.costs)], bins=40, color=PALETTE[5])
         ax.axvline(self.mean, color="black", label="mean")
-        ax.axvline(self.quantile(0.95), color=PALETTE[1], linestyle="--", label="95% quantile")
+        ax.axvline(self.quantile(0.95), color=PALETTE[1], linestyle="--", label="P95")
         ax.set(xlabel=self.label, ylabel="Scenarios")
         ax.legend()
         return ax
 
 
-def score(problem: BaseProblem, solution: Any, size: int = 1000, seed: int = 0) -> Score:
+def score(
+    problem: BaseProblem, solution: Any, size: int = 1000, seed: int = 0, *, baseline: Any = None
+) -> Score:
     """Check a solution and simulate it on fresh scenarios.
 
     Parameters
@@ -118,6 +113,9 @@ def score(problem: BaseProblem, solution: Any, size: int = 1000, seed: int = 0) 
         How many scenarios. Of recorded scenarios, at most those that are held out.
     seed
         Two plans that are scored with one seed meet the same scenarios.
+    baseline
+        A plan to compare with, in any form that `solution` may have. True takes the problem's start, as a
+        built-in problem does by default, and False takes none.
 
     Returns
     -------
@@ -125,12 +123,26 @@ def score(problem: BaseProblem, solution: Any, size: int = 1000, seed: int = 0) 
         The costs, their mean and its error.
     """
     check_problem(problem)
-    size = whole("size", size, 2, MAX_SCENARIOS)
-    rng = stream(whole("seed", seed), "score")
+    exam = Exam(problem, whole("size", size, 2, MAX_SCENARIOS), whole("seed", seed), "score")
     solution = as_solution(problem, solution)
     if not problem.test_limit:
         raise InputError(
             "no scenarios are held out to score on; give the problem a holdout or test_scenarios."
         )
-    costs = problem.test_costs(solution, size, rng)
-    return Score(costs, *measure(Mean(), costs), problem.cost_name)
+    given = (
+        None
+        if baseline is None or isinstance(baseline, bool)
+        else ("your other plan", [as_solution(problem, baseline)])
+    )
+    costs, from_start = exam.costs(solution), baseline is True or (baseline is None and not problem.is_costly)
+
+    def briefing() -> dict[str, Any]:
+        return brief(exam, solution, costs, starts=exam.starts() if from_start else given)
+
+    return Score(
+        costs,
+        *measure(Mean(), costs),
+        problem.cost_name,
+        briefing() if problem.is_costly else briefing,
+        (solution, seed),
+    )

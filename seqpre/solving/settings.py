@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Settings', 'prepare', 'paper_flag', 'draw_pool']
+__all__ = ['MOST_WORKERS', 'Settings', 'prepare', 'paper_flag', 'draw_pool']
 
-# %% ../../nbs/solving/settings.ipynb #a8d30168
+# %% ../../nbs/solving/settings.ipynb #6bc8684d
 import dataclasses
 from typing import Any
 
@@ -53,7 +53,10 @@ def _check_setup(settings: Settings) -> None:
     else:
         settings.cooling = choice("cooling", settings.setup if settings.rules.from_paper else "default")
 
-# %% ../../nbs/solving/settings.ipynb #551547e3
+# %% ../../nbs/solving/settings.ipynb #87390ebd
+MOST_WORKERS = 1024
+
+
 class Settings(Options):
     """Options that have been checked, with the defaults filled in."""
 
@@ -62,6 +65,7 @@ class Settings(Options):
         if self.budget is not None or self.time_limit is None:
             self.budget = whole("budget", DEFAULT_BUDGET if self.budget is None else self.budget, 1)
         self.seed, self.batch = whole("seed", self.seed), whole("batch", self.batch, 1)
+        self.workers = whole("workers", self.workers, 1, MOST_WORKERS)
         self.time_limit = None if self.time_limit is None else real("time_limit", self.time_limit, 0.001)
         self.target = None if self.target is None else real("target", self.target)
         if self.test_size is not None:
@@ -96,15 +100,19 @@ class Settings(Options):
 
     def as_dict(self) -> dict[str, Any]:
         """The settings as results and stored files have them."""
-        return dataclasses.asdict(self)
+        return {
+            name: value for name, value in dataclasses.asdict(self).items() if (name, value) != ("workers", 1)
+        }
 
-# %% ../../nbs/solving/settings.ipynb #169d6596
+# %% ../../nbs/solving/settings.ipynb #e11b6e6e
 def prepare(problem: BaseProblem, **options: Any) -> tuple[BaseProblem, Settings]:
     """The problem and settings of a run, checked against each other."""
     options = check_options(options, [field.name for field in dataclasses.fields(Options)])
     check_problem(problem)
     if options.get("method") is None:
         options["method"] = default_method(problem)
+    if str(options.get("budget")).lower() == "auto":
+        options["budget"] = problem.auto_budget()
     settings = Settings(**options)
     if (method := find_method(settings.method)).needs and not method.suits(problem):
         raise InputError(f"{settings.method} needs a problem with {method.needs}.")

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../../nbs/solving/solve.ipynb #1ed9ec0a
+# %% ../../nbs/solving/solve.ipynb #9fc5ab68
 import math
 from collections.abc import Callable
 from typing import Any
@@ -23,6 +23,7 @@ from .checkpoint import Checkpoint
 from .result import Result
 from .run import Run, Status
 from .settings import prepare
+from .team import Team
 from .testing import conclude, run_test
 
 # %% ../../nbs/solving/solve.ipynb #331326c2
@@ -80,11 +81,11 @@ def _conduct(
             checkpoint.write()
     return conclude(run, answers, stopped)
 
-# %% ../../nbs/solving/solve.ipynb #b8da82ea
+# %% ../../nbs/solving/solve.ipynb #cf942e66
 def solve(
     problem: BaseProblem,
     method: str | None = None,
-    budget: int | None = None,
+    budget: int | str | None = None,
     seed: int = 0,
     *,
     setup: str | None = None,
@@ -100,6 +101,8 @@ def solve(
     progress: bool | None = None,
     compiled: bool | None = None,
     retries: int = 0,
+    workers: int = 1,
+    baseline: bool | None = None,
     **options: Any,
 ) -> Result:
     """Search for the solution with the best expected cost, and test it. Ctrl-C returns the result so far.
@@ -109,10 +112,12 @@ def solve(
     problem
         From `load`, `read` or `Problem`.
     method
-        `paired`, `evolution`, or the paper's `det`, `des10`, `des100` (any `desN`), `seqdif` or `seqpre`. The
-        default is `evolution` for a problem with variables, and else `paired`.
+        `paired`, `evolution`, `gradient`, or the paper's `det`, `des10`, `des100` (any `desN`), `seqdif` or
+        `seqpre`. The default is `evolution` for variables, `gradient` for the hybrid policy, and else
+        `paired`.
     budget
-        The most evaluations that the search may spend: 25,000 if there is no `time_limit` either.
+        The most evaluations that the search may spend: 25,000 if there is no `time_limit` either. For a
+        built-in problem, `auto` is a few seconds' worth, reckoned from its size alone.
     seed
         Fixes the result, unless time runs out first.
     setup
@@ -143,6 +148,12 @@ def solve(
         False runs the search as plain Python, with the same result. True insists on machine code.
     retries
         How often a call of your simulator that fails is made again, before the run stops with an error.
+    workers
+        How many independent searches share the budget, on as many cores. Their answers are then raced. The
+        result depends on this number, but not on the machine.
+    baseline
+        Whether the start is also simulated on the test's scenarios, to measure the gain. By default it is for
+        a built-in problem, but not for your own simulator, where it costs `test_size` more calls.
     **options
         For experiments: `pool` (its size); `start`, `moves` and `cooling` (`paper` or `default`, or for
         cooling the first and last temperature); and SeqPre's `rate`, `step` and `estimator` (`update` or
@@ -161,7 +172,13 @@ def solve(
         If your own function fails. It carries the result so far.
     """
     batch = batch if batch is not None else 1 if executor is None else 4
-    limits = {"budget": budget, "time_limit": time_limit, "target": target, "test_size": test_size}
+    limits = {
+        "budget": budget,
+        "time_limit": time_limit,
+        "target": target,
+        "test_size": test_size,
+        "workers": workers,
+    }
     problem, settings = prepare(
         problem, method=method, seed=seed, setup=setup, objective=objective, batch=batch, **limits, **options
     )
@@ -174,10 +191,17 @@ def solve(
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {type(callback).__name__}.")
     initial = None if initial is None else as_solution(problem, initial)
-    run = Run(problem, settings, initial, executor, can_compile and compiled is not False)
+    run = Run(
+        problem,
+        settings,
+        initial,
+        executor,
+        can_compile and compiled is not False,
+        Team if settings.workers > 1 else None,
+    )
     if (retries := whole("retries", retries)) and run.bench.caller:
         run.bench.caller.retries = retries
     if keeper := None if checkpoint is None else Checkpoint(checkpoint, run):
         keeper.resume()
-
+    run.wants_baseline = not problem.is_costly if baseline is None else bool(baseline)
     return _conduct(run, callback, keeper, Bar(problem.name, progress))

@@ -6,9 +6,10 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['MOST_KEPT', 'run_test', 'describe_outcome', 'conclude']
+__all__ = ['FEWEST_PER_ITEM', 'FEWEST_CANDIDATES', 'run_test', 'describe_outcome', 'conclude']
 
-# %% ../../nbs/solving/testing.ipynb #7d33eb36
+# %% ../../nbs/solving/testing.ipynb #0f956674
+import functools
 import math
 import time
 from typing import Any
@@ -22,22 +23,29 @@ from ..method.objectives import Mean, parse_objective
 from ..method.strata import extremes
 from ..problems.own.simulator import cost_of
 from ..search.protocol import stream
+from .briefing import MOST_KEPT, RULE_OF_THUMB, Exam, against, brief, measure
 from .result import Result
 from .run import Run
-from .score import doubts, measure
+from .score import doubts
 
-# %% ../../nbs/solving/testing.ipynb #abda0df0
+# %% ../../nbs/solving/testing.ipynb #19e4a38b
 def run_test(run: Run, answers: list[Any], stopped: str) -> None:
     """Append the test's answers to `answers`, so that they survive an interruption."""
     size, deadline = run.settings.test_size, time.monotonic() + (2 if stopped == "interrupted" else math.inf)
     if size is None:
         spent = (stopped == "nothing left to try" and run.settings.budget) or run.spent
         size = min(max(spent // 10, 10), 1000) if run.problem.is_costly else 1000
+    run.test_size = size
     with run.patience():
         for portion in run.bench.test(run.solution, size, stream(run.settings.seed, "test")):
             answers += portion
             if time.monotonic() > deadline:
-                break
+                return
+        if run.wants_baseline and run.problem.is_costly:
+            portions = run.bench.test(run.first, size, stream(run.settings.seed, "test"))
+            run.baseline_costs = [
+                run.bench.sign * cost_of(answer) for portion in portions for answer in portion
+            ]
 
 # %% ../../nbs/solving/testing.ipynb #26eba411
 def describe_outcome(values: Floats) -> dict[str, Any]:
@@ -68,12 +76,38 @@ def _outcomes(run: Run, answers: list[Any]) -> tuple[dict[str, Any], list[dict[s
     outcomes.pop("cost", None)
     return outcomes, verdicts
 
-# %% ../../nbs/solving/testing.ipynb #6e157316
-MOST_KEPT = 10_000  # costs of the test, in a result
+# %% ../../nbs/solving/testing.ipynb #5be1eed7
+FEWEST_PER_ITEM, FEWEST_CANDIDATES = 50, 30  # evaluations for each job, stop or block; candidates in all
+
+
+def _is_starved(run: Run, decisions: int) -> bool:
+    """Whether the budget was clearly too small."""
+    if run.problem.is_costly:
+        return decisions < FEWEST_CANDIDATES + 5 * len(
+            run.problem.space.variables if run.problem.space else ()
+        )
+    items = len(getattr(run.problem, "ids", ()))
+    return decisions < items or run.spent < FEWEST_PER_ITEM * items
+
+
+def _briefing(run: Run, costs: Floats) -> Any:
+    """The briefing, or for a built-in problem a function that makes it."""
+    problem, start, objective = run.problem, run.start, run.settings.objective
+    exam = Exam(problem, run.test_size, run.settings.seed, "test")
+    name = "your plan" if start.is_warm else RULE_OF_THUMB if start.is_good else "the start"
+    if not problem.is_costly:
+        starts = (name, [run.first, *start.rivals]) if run.wants_baseline else None
+        return functools.partial(brief, exam, run.solution, costs, objective, starts)
+    briefing = brief(exam, run.solution, costs) | {"drawn": run.test_size}
+    if len(run.baseline_costs) >= len(costs) > 1:
+        briefing["baseline"] = against(
+            name, costs, [np.array(run.baseline_costs)], objective, problem.maximize
+        )
+    return briefing | ({"start": run.first} if start.is_warm else {})
 
 
 def _notes(
-    run: Run, costs: Floats, known: Floats, verdicts: list[dict[str, Any]], failures: int
+    run: Run, costs: Floats, known: Floats, verdicts: list[dict[str, Any]], failures: int, is_starved: bool
 ) -> list[str]:
     met = np.append(known[extremes(known)], run.search.memory.get("extremes", []))
     notes = [*run.notes, *doubts(costs, met, run.bench.sign)]
@@ -83,6 +117,9 @@ def _notes(
         )
     elif len(costs) and np.isinf(costs).all():
         notes.insert(0, "No feasible solution was found.")
+    if is_starved:
+        advice = "Raise it." if run.problem.is_costly else "Try budget=auto, or more."
+        notes.append(f"The budget is too small for this problem: the search hardly got going. {advice}")
     return [*notes, *[f"{failures:,} calls of the simulator failed."] * bool(failures)]
 
 
@@ -117,9 +154,19 @@ def conclude(run: Run, answers: list[Any], stopped: str) -> Result:
         optimum=problem.optimum,
         settings=settings.as_dict(),
         _history=history[np.append(np.diff(history[:, 0]) > 0, True)].tolist(),
-        notes=tuple(_notes(run, costs, known, verdicts, failures)),
+        notes=tuple(
+            _notes(
+                run,
+                costs,
+                known,
+                verdicts,
+                failures,
+                stopped in ("budget", "time limit") and _is_starved(run, int(history[-1, 1])),
+            )
+        ),
         outcomes=outcomes or None,
         constraints=tuple(verdicts),
         failures=failures,
         _costs=tuple((sign * costs).tolist()) if len(costs) <= MOST_KEPT else (),
+        _briefing=_briefing(run, sign * costs),
     )

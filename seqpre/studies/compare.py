@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['KEY_VERSION', 'plan', 'execute', 'compare', 'read_runs']
 
-# %% ../../nbs/studies/compare.ipynb #706b6091
+# %% ../../nbs/studies/compare.ipynb #924442a1
 import contextlib
 import itertools
 import os
@@ -60,7 +60,7 @@ def _named_problems(problems: Any) -> dict[str, Any]:
         named[name] = problem
     return named
 
-# %% ../../nbs/studies/compare.ipynb #547a65aa
+# %% ../../nbs/studies/compare.ipynb #e2635d98
 KEY_VERSION = "0.1.0"  # of the keys, so that the stores of that release are still found
 
 
@@ -89,6 +89,7 @@ def plan(problems: Any, methods: Any, budgets: Any, seeds: Any, **options: Any) 
             problem, settings = prepare(
                 given, **{k: v for k, v in wanted.items() if k not in ("initial", "retries")}
             )
+            wanted["budget"] = settings.budget
             if wanted.get("initial") is not None:
                 wanted["initial"] = as_solution(problem, wanted["initial"])
             if settings.setup not in fingerprints:

@@ -6,20 +6,17 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['FIGURES', 'WITNESS', 'Task', 'witness', 'on_this_machine', 'on_a_cluster', 'perform']
+__all__ = ['FIGURES', 'WITNESS', 'Task', 'witness', 'on_a_cluster', 'perform']
 
-# %% ../../nbs/studies/workers.ipynb #ffd5f264
+# %% ../../nbs/studies/workers.ipynb #50c7c89c
 import contextlib
 import functools
-import os
-import threading
-import time
 import uuid
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures.process import BrokenProcessPool
 from typing import Any, NamedTuple
 
-from ..core.errors import InputError, SimulationError
+from ..core.errors import InputError
+from ..core.processes import dead_worker, on_this_machine
 from ..core.storage import decode, encode
 from ..problems.own.copies import plain_key
 from ..problems.protocol import BaseProblem
@@ -83,44 +80,7 @@ def _perform(task: Task, is_stored: bool) -> dict[str, Any]:
         run["witness"] = is_plain, witness(task.problem, result.solution if is_plain else None, result.seed)
     return run
 
-# %% ../../nbs/studies/workers.ipynb #2ab693ef
-def _follow_parent(parent: int) -> None:
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    if os.getpid() != parent:
-        threading.Thread(target=watch, daemon=True).start()
-
-
-def _dead_worker(error: Exception) -> SimulationError:
-    cause = "a worker process died, as it does when a simulator crashes or memory runs out"
-    return SimulationError(
-        f"{cause} ({type(error).__name__}). Finished runs are kept; try workers=1 to see the cause."
-    )
-
-
-def on_this_machine(work: Sequence[Callable[[], Any]], workers: int | None) -> Generator[Any, None, None]:
-    """The outcomes of some functions, as processes finish them."""
-    import joblib
-
-    count = min(workers or joblib.cpu_count(), len(work))
-    follow = {"initializer": _follow_parent, "initargs": (os.getpid(),)} if count > 1 else {}
-    parallel = joblib.Parallel(
-        count,
-        return_as="generator_unordered",
-        batch_size=1,
-        pre_dispatch="8*n_jobs",
-        max_nbytes=None,
-        **follow,
-    )
-    try:
-        yield from parallel(joblib.delayed(function)() for function in work)
-    except BrokenProcessPool as error:
-        raise _dead_worker(error) from None
-
-# %% ../../nbs/studies/workers.ipynb #5782fdaa
+# %% ../../nbs/studies/workers.ipynb #293c3ab3
 def on_a_cluster(work: Sequence[Callable[[], Any]], client: Any) -> Generator[Any, None, None]:
     """The outcomes of some functions, as a Dask cluster finishes them."""
     try:
@@ -138,7 +98,7 @@ def on_a_cluster(work: Sequence[Callable[[], Any]], client: Any) -> Generator[An
         try:
             yield from (future.result() for future in distributed.as_completed(futures, loop=client.loop))
         except distributed.KilledWorker as error:
-            raise _dead_worker(error) from None
+            raise dead_worker(error) from None
 
 
 def perform(

@@ -8,8 +8,9 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['ProjectData', 'link_bounds', 'draw_durations', 'check_list', 'check_solution', 'first_list', 'project_model']
 
-# %% ../../../nbs/problems/project/instance.ipynb #4a0ccaef
+# %% ../../../nbs/problems/project/instance.ipynb #05157f42
 import copy
+import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -21,6 +22,8 @@ from ...core.storage import digest
 from ...method.protocol import pick
 from ..builtin import BuiltIn, Levels, PlanError, amounts, check_room
 from ..distributions import Spread, scaled_beta
+from .calendar import deadline_in_days, start_day
+from .crowded import crowded_policy
 from .hybrid import Gated
 from seqpre.problems.project.kernel import (
     HybridPolicy,
@@ -42,12 +45,14 @@ _OPTIMA = {  # of j301_1 to j301_5, by a digest of their data
     "ded936ac7d5a9c55": 39.0,
 }
 
-# %% ../../../nbs/problems/project/instance.ipynb #512baa4b
+# %% ../../../nbs/problems/project/instance.ipynb #b3a97c0c
 class ProjectData(BuiltIn):
     """What is known of a project."""
 
     has_links = False  # other than finish to start without a lag
-    unit = ""  # of its durations, if the source names one
+    unit = "time units"  # of its durations, unless the source names one
+    start_date: datetime.date | None = None
+    deadline: float | None = None
 
     def __init__(
         self,
@@ -58,7 +63,12 @@ class ProjectData(BuiltIn):
         *,
         policy: str | None = None,
         distribution: Any = None,
+        deadline: Any = None,
+        start_date: Any = None,
     ) -> None:
+        self.start_date = start_day(start_date)
+        self.deadline = deadline_in_days(deadline, self.start_date)
+        self.unit = "working days" if start_date else self.unit
         self.name, self.jobs, self.capacities = name, list(jobs), dict(capacities)
         self.network = build_network(self.jobs, self.capacities, source)
         self._activity = activity_policy(self.jobs, self.network)
@@ -174,7 +184,7 @@ def check_solution(project: ProjectData, solution: Any) -> Any:
         raise PlanError(cause, "job", order[place])
     return {"order": order, "wait": waits.astype(int).tolist()}
 
-# %% ../../../nbs/problems/project/instance.ipynb #2e3cddc3
+# %% ../../../nbs/problems/project/instance.ipynb #0f80dde8
 def first_list(project: ProjectData, rng: Rng, paper: bool = False) -> Any:
     """A list by rule of thumb, or for the paper's setup a random one."""
     network = project.network
@@ -194,7 +204,9 @@ def _policy(project: ProjectData) -> Any:
     if project.policy == "activity":
         return project._activity
     queue = np.zeros(count, np.int64), np.zeros(count, INDEX)
-    return HybridPolicy(*queue, gates) if project.policy == "hybrid" else ResourcePolicy(*queue)
+    if project.policy == "hybrid":
+        return HybridPolicy(*queue, gates)
+    return crowded_policy(project.jobs, project.capacities) or ResourcePolicy(*queue)
 
 
 def project_model(

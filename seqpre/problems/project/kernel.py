@@ -6,10 +6,10 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Site', 'makespan', 'ActivityPolicy', 'SparseActivityPolicy', 'activity_policy', 'ResourcePolicy', 'HybridPolicy',
-           'LinkedPolicy', 'linked_policy', 'ProjectModel', 'set_gates', 'keep_gates']
+__all__ = ['Site', 'launch', 'makespan', 'ActivityPolicy', 'SparseActivityPolicy', 'activity_policy', 'ResourcePolicy',
+           'HybridPolicy', 'LinkedPolicy', 'linked_policy', 'ProjectModel', 'set_gates', 'keep_gates']
 
-# %% ../../../nbs/problems/project/kernel.ipynb #4dce5950
+# %% ../../../nbs/problems/project/kernel.ipynb #73da3e21
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -30,7 +30,7 @@ from seqpre.problems.project.network import (
     take,
 )
 
-# %% ../../../nbs/problems/project/kernel.ipynb #6bcbb718
+# %% ../../../nbs/problems/project/kernel.ipynb #8387bf58
 class Site(NamedTuple):
     """Working space for one simulation."""
 
@@ -40,7 +40,8 @@ class Site(NamedTuple):
 
 
 @kernel
-def _launch(site: Site, running: int, job: int, finish: float) -> None:
+def launch(site: Site, running: int, job: int, finish: float) -> None:
+    """Add `job` to those that are running."""
     while running > 0 and site.running_until[running - 1] < finish:
         site.running[running] = site.running[running - 1]
         site.running_until[running] = site.running_until[running - 1]
@@ -53,7 +54,7 @@ def makespan(policy: Any, network: Network, site: Site, order: Ints, rank: Ints,
     """Run the project under `policy`. `rank` is the inverse of `order`."""
     raise NotImplementedError
 
-# %% ../../../nbs/problems/project/kernel.ipynb #50207987
+# %% ../../../nbs/problems/project/kernel.ipynb #3799d80e
 class ActivityPolicy(NamedTuple):
     """Jobs start in list order."""
 
@@ -75,7 +76,7 @@ def _in_list_order(
         finish = site.finish[job] = now + durations[job]
         end = max(end, finish)
         free = take(network.resources, free, job)
-        _launch(site, running, job, finish)
+        launch(site, running, job, finish)
         running += 1
     return end
 
@@ -184,7 +185,7 @@ def _move_front(policy: HybridPolicy, order: Ints, job: int, front: int) -> int:
         front += 1
     return front
 
-# %% ../../../nbs/problems/project/kernel.ipynb #232e9724
+# %% ../../../nbs/problems/project/kernel.ipynb #2c34750b
 @implements(makespan, ResourcePolicy)
 @implements(makespan, HybridPolicy)
 def _whatever_fits(
@@ -208,7 +209,7 @@ def _whatever_fits(
             site.finish[job], front = now + durations[job], _new_front(policy, order, job, front)
             if durations[job] > 0:
                 free = take(network.resources, free, job)
-                _launch(site, running, job, site.finish[job])
+                launch(site, running, job, site.finish[job])
                 running += 1
             else:
                 queued = _unlock(policy, network, queued, job, rank)
@@ -259,7 +260,7 @@ def _first_queue(policy: LinkedPolicy, order: Ints) -> int:
         queued += policy.unmet[job] == 0
     return queued
 
-# %% ../../../nbs/problems/project/kernel.ipynb #a16e283f
+# %% ../../../nbs/problems/project/kernel.ipynb #d52386c2
 @implements(makespan, LinkedPolicy)
 def _with_links(
     policy: LinkedPolicy, network: Network, site: Site, order: Ints, rank: Ints, durations: Floats
@@ -279,7 +280,7 @@ def _with_links(
             site.finish[job] = start + durations[job]
             if durations[job] > 0 and not policy.is_free[job]:
                 free = take(network.resources, free, job)
-                _launch(site, running, job, site.finish[job])
+                launch(site, running, job, site.finish[job])
                 running += 1
             end, queued = max(end, site.finish[job]), _release(policy, queued, job, start, durations, rank)
             while front < len(order) and policy.unmet[order[front]] < 0:

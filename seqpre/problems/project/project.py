@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Project', 'generate_project']
 
-# %% ../../../nbs/problems/project/project.ipynb #d7accfc3
+# %% ../../../nbs/problems/project/project.ipynb #7d89a26a
 import copy
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self
@@ -20,6 +20,7 @@ from ...core.errors import whole
 from ...files.tables import Row
 from ...method.protocol import INCUMBENT
 from ..builtin import amounts, in_sequence
+from .findings import project_findings, read_finishes
 from .hybrid import project_dials
 from seqpre.problems.project.instance import (
     ProjectData,
@@ -31,11 +32,12 @@ from seqpre.problems.project.instance import (
 from .kernel import ProjectModel
 from .network import MAX_JOBS, MAX_RESOURCES, Job
 from .report import plot_resources, plot_schedule, schedule, task_template
+from .risks import plot_bands, plot_finish, plot_tornado
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../../nbs/problems/project/project.ipynb #a0e5a1d9
+# %% ../../../nbs/problems/project/project.ipynb #dbbcd295
 class Project(ProjectData):
     """A project with uncertain durations. Get one from `read` or `load`.
 
@@ -54,6 +56,9 @@ class Project(ProjectData):
         project_dials,
     )
     schedule, plot, plot_resources, template = schedule, plot_schedule, plot_resources, task_template
+
+    plot_finish, plot_bands, plot_tornado = plot_finish, plot_bands, plot_tornado
+    findings, read_costs = project_findings, read_finishes
 
     def __repr__(self) -> str:
         return (
@@ -91,8 +96,10 @@ class Project(ProjectData):
         return float(self.costs(solution, amounts("durations", scenario, self.durations.shape)[None])[0])
 
     def table(self, solution: Any) -> pd.DataFrame:
-        """The list by priority, with the starts and finishes that mean durations would give."""
-        return self.schedule(solution).round(2)
+        """The list by priority: times with mean durations, their percentiles, and each job's criticality."""
+        import pandas as pd
+
+        return pd.DataFrame(self.observe(solution).plan)
 
     def from_rows(self, rows: Sequence[Row]) -> Any:
         """The list in a table: by its `priority` column if there is one, else from top to bottom."""
@@ -105,9 +112,20 @@ class Project(ProjectData):
             raise ranked[np.flatnonzero(waits)[0]].fault("this plan has waits, so it needs policy=hybrid.")
         return {"order": order, "wait": waits} if self.policy == "hybrid" else order
 
-# %% ../../../nbs/problems/project/project.ipynb #cd1f1db9
+    def auto_budget(self) -> int:
+        """A few seconds' worth: an evaluation takes time in proportion to the jobs."""
+        return min(10_000 * len(self.jobs), max(20_000_000 // len(self.jobs), 10_000))
+
+# %% ../../../nbs/problems/project/project.ipynb #d4cdce50
 def generate_project(
-    size: int, *, seed: int = 0, resources: int = 4, policy: str | None = None, distribution: Any = None
+    size: int,
+    *,
+    seed: int = 0,
+    resources: int = 4,
+    policy: str | None = None,
+    distribution: Any = None,
+    deadline: Any = None,
+    start_date: Any = None,
 ) -> Project:
     """A random project of `size` jobs and two dummies."""
     size = whole("the number of jobs", size, 1, MAX_JOBS - 2)
@@ -126,4 +144,5 @@ def generate_project(
     followed = {before for job in jobs for before in job.predecessors}
     jobs.append(Job(size + 2, 0, [job.id for job in jobs if job.id not in followed], [0] * resources))
     capacities = {f"R{k + 1}": 10 + int(rng.integers(0, 4)) + width // 3 for k in range(resources)}
-    return Project(f"project-{size}", jobs, capacities, policy=policy, distribution=distribution)
+    options = {"policy": policy, "distribution": distribution, "deadline": deadline, "start_date": start_date}
+    return Project(f"project-{size}", jobs, capacities, **options)

@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['schedule', 'plot_schedule', 'plot_resources', 'task_template']
+__all__ = ['schedule_columns', 'schedule', 'plot_schedule', 'plot_resources', 'task_template']
 
-# %% ../../../nbs/problems/project/report.ipynb #1b43b9da
+# %% ../../../nbs/problems/project/report.ipynb #c1b1fbd1
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,24 +22,30 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../../nbs/problems/project/report.ipynb #d247332d
+# %% ../../../nbs/problems/project/report.ipynb #960d6990
+def schedule_columns(project: ProjectData, solution: Any, scenario: Any = None) -> dict[str, list[Any]]:
+    """The columns of `schedule`."""
+    durations = (
+        project.durations if scenario is None else amounts("durations", scenario, project.durations.shape)
+    )
+    model = project.model(solution := project.check(solution), durations[None])
+    incumbent_costs(model, 1)
+    order, finish = model.order[INCUMBENT], model.site.finish
+    columns = {"priority": list(range(1, len(order) + 1)), "job": [project.ids[job] for job in order]}
+    if any(job.label for job in project.jobs):
+        columns["name"] = [project.jobs[job].label for job in order]
+    columns |= {
+        "start": (finish - durations)[order].round(9).tolist(),
+        "finish": finish[order].round(9).tolist(),
+    }
+    return columns | ({"wait": solution["wait"]} if project.policy == "hybrid" else {})
+
+
 def schedule(project: ProjectData, solution: Any, scenario: Any = None) -> pd.DataFrame:
     """When each job of a `solution` starts and finishes in one `scenario`, by default the means."""
     import pandas as pd
 
-    durations = (
-        project.durations if scenario is None else amounts("durations", scenario, project.durations.shape)
-    )
-    model = project.model(project.check(solution), durations[None])
-    incumbent_costs(model, 1)
-    order, finish = model.order[INCUMBENT], model.site.finish
-    names = (
-        {"name": [project.jobs[job].label for job in order]} if any(job.label for job in project.jobs) else {}
-    )
-    times = {"start": (finish - durations)[order].round(9), "finish": finish[order].round(9)}
-    waits = {"wait": project.check(solution)["wait"]} if project.policy == "hybrid" else {}
-    jobs = {"priority": range(1, len(order) + 1), "job": [project.ids[job] for job in order]}
-    return pd.DataFrame(jobs | names | times | waits)
+    return pd.DataFrame(schedule_columns(project, solution, scenario))
 
 # %% ../../../nbs/problems/project/report.ipynb #33ad0f02
 def plot_schedule(project: ProjectData, solution: Any, ax: Axes | None = None, scenario: Any = None) -> Axes:

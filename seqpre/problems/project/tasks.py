@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['TASK_COLUMNS', 'IN_DAYS', 'find_tasks', 'parse_tasks', 'read_tasks']
 
-# %% ../../../nbs/problems/project/tasks.ipynb #df1d368b
+# %% ../../../nbs/problems/project/tasks.ipynb #3413f87d
 import datetime
 import itertools
 import re
@@ -479,7 +479,7 @@ def parse_tasks(
     _say_units(table, tasks, account)
     return assemble(tasks, limits, account, table.sheet.source)
 
-# %% ../../../nbs/problems/project/tasks.ipynb #ec2c7c9d
+# %% ../../../nbs/problems/project/tasks.ipynb #39bf7b6e
 def read_tasks(source: Source, options: dict[str, Any]) -> Project | None:
     """The project in a task table."""
     try:
@@ -515,5 +515,6 @@ def read_tasks(source: Source, options: dict[str, Any]) -> Project | None:
         dates,
     )
     project = Project(source.name, *parsed, table.sheet.source, **options)
-    project.unit = "working days" * any(line.startswith(IN_DAYS) for line in source.account.lines)
+    if any(line.startswith(IN_DAYS) for line in source.account.lines):
+        project.unit = "working days"
     return project

@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['LONGEST_STRING', 'MOST_ROUTES', 'BLINK', 'NEW_ROUTE', 'MOST_LOOSE', 'NEAREST', 'HOT', 'COLD', 'AMPLE', 'Draft',
            'route_drafter']
 
-# %% ../../../nbs/problems/routing/draft.ipynb #a2efa14c
+# %% ../../../nbs/problems/routing/draft.ipynb #439f23b5
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -231,7 +231,7 @@ def _revise(draft: Draft, evaluations: int, temperature: float, rng: Rng) -> Non
             draft.old_size[route] = -1
         draft.spent[0] += 1
 
-# %% ../../../nbs/problems/routing/draft.ipynb #5fa5cd51
+# %% ../../../nbs/problems/routing/draft.ipynb #bc86ff6a
 NEAREST, HOT, COLD, AMPLE = 60, 2.0, 0.06, 30_000  # the last in evaluations per customer
 
 
@@ -271,7 +271,10 @@ def route_drafter(routing: RoutingData, pool: Days, call: Callable[..., None]) -
     def redraft(solution: Any, evaluations: int, done: float, total: float, rng: Rng) -> tuple[Any, int]:
         draft.stops[:, 0], draft.size[:], draft.cost[:], draft.route[:] = 0, 0, 0, -1
         for route, customers in enumerate(solution):
-            draft.stops[route, : len(customers) + 1] = [*map(routing._index.get, customers), 0]
+            draft.stops[route, : len(customers) + 1] = [
+                *(routing._index[customer] for customer in customers),
+                0,
+            ]
             draft.size[route] = len(customers)
         hot = HOT * min(total / len(routing.ids) / AMPLE, 1) ** 0.5
         call(_revise, draft, evaluations, road * max(hot, COLD) ** (1 - done) * COLD**done, rng)

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['RoutingData', 'draw_days', 'unpack_day', 'evaluate_day', 'check_routes', 'first_routes', 'routing_model']
 
-# %% ../../../nbs/problems/routing/instance.ipynb #a55ec59f
+# %% ../../../nbs/problems/routing/instance.ipynb #5efd305e
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -33,11 +33,11 @@ _OPTIMA = {  # of R101 to R105, by a digest of their data
     "4284a1922bf59815": 1355.3,
 }
 
-# %% ../../../nbs/problems/routing/instance.ipynb #41c69b89
+# %% ../../../nbs/problems/routing/instance.ipynb #a7f44976
 class RoutingData(BuiltIn):
     """What is known of a fleet and its customers."""
 
-    unit = ""  # of its distances, if that is known
+    cost_name, unit = "Cost", "units of distance"
     # Its times are minutes since midnight; x and y are longitude and latitude.
     has_clock = is_on_earth = False
 

@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Days', 'draw_paces', 'RoutingModel', 'count_successes']
+__all__ = ['Days', 'draw_paces', 'RoutingModel', 'record_visits']
 
-# %% ../../../nbs/problems/routing/kernel.ipynb #803d28ff
+# %% ../../../nbs/problems/routing/kernel.ipynb #e7856c1b
 import math
 from typing import Any, NamedTuple
 
@@ -44,7 +44,7 @@ def draw_paces(
     row, step = np.divmod(rng.permutation(stops), size)
     return np.ascontiguousarray(np.hstack(rows)), (row * rows[0].shape[1] + step).astype(INDEX)
 
-# %% ../../../nbs/problems/routing/kernel.ipynb #b3f81c62
+# %% ../../../nbs/problems/routing/kernel.ipynb #d1bbb9a2
 class RoutingModel(NamedTuple):
     """A routing problem during a search."""
 
@@ -58,12 +58,20 @@ class RoutingModel(NamedTuple):
 
 
 @kernel
+def _arrival(model: RoutingModel, scenario: int, origin: int, customer: int, time: float) -> float:
+    days = model.scenarios
+    return float(
+        time + model.roads.travel[origin, customer] * days.pace[customer, days.offset[origin] + scenario]
+    )
+
+
+@kernel
 def _visit(
     model: RoutingModel, scenario: int, origin: int, customer: int, time: float, load: float
 ) -> tuple[float, float, bool]:
     """Drive to `customer`. Return the time and load on leaving, and whether the visit succeeded."""
     roads, days = model.roads, model.scenarios
-    arrival = time + roads.travel[origin, customer] * days.pace[customer, days.offset[origin] + scenario]
+    arrival = _arrival(model, scenario, origin, customer, time)
     in_time = arrival <= roads.closes[customer]
     demand, service = days.demand[scenario, customer], roads.service[customer]
     left = load - (demand if in_time else 0.0)
@@ -121,13 +129,14 @@ def _evaluate_batch(model: RoutingModel, who: int, order: Ints, first: int, last
         total_a, total_b = total_a + cost_a, total_b + cost_b
     costs[a], costs[b] = model.roads.all_round_trips + total_a, model.roads.all_round_trips + total_b
 
-# %% ../../../nbs/problems/routing/kernel.ipynb #47240339
+# %% ../../../nbs/problems/routing/kernel.ipynb #5b0ad61a
 @kernel
-def count_successes(model: RoutingModel, successes: Floats) -> None:
+def record_visits(model: RoutingModel, arrivals: Floats, successes: Floats) -> None:
+    """Fill in both arrays, by scenario and customer."""
     for scenario in range(len(model.scenarios.demand)):
         for row in model.parts.rows[INCUMBENT]:
             here, time, load = INDEX(0), model.roads.opens[0], model.roads.capacity
             for customer in model.stops[row, : model.size[row]]:
+                arrivals[scenario, customer] = _arrival(model, scenario, here, customer, time)
                 time, load, success = _visit(model, scenario, here, customer, time, load)
-                successes[customer] += success
-                here = customer
+                successes[scenario, customer], here = success, customer

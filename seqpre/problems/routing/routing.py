@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Routing', 'generate_routing']
 
-# %% ../../../nbs/problems/routing/routing.ipynb #3bba4e3e
+# %% ../../../nbs/problems/routing/routing.ipynb #c4174cc1
 import math
 from typing import Any, Self
 
@@ -18,6 +18,7 @@ from ...core.compiling import INDEX
 from ...core.errors import whole
 from ...method.protocol import INCUMBENT
 from .draft import route_drafter
+from .findings import plot_map, risk, route_table, routing_findings
 from seqpre.problems.routing.instance import (
     RoutingData,
     check_routes,
@@ -28,17 +29,10 @@ from seqpre.problems.routing.instance import (
     unpack_day,
 )
 from .kernel import Days, RoutingModel
-from seqpre.problems.routing.report import (
-    SOL,
-    customer_template,
-    plot_map,
-    risk,
-    route_table,
-    routes_from_rows,
-)
+from .report import SOL, customer_template, routes_from_rows
 from .roads import MAX_CUSTOMERS, Stop
 
-# %% ../../../nbs/problems/routing/routing.ipynb #c232e983
+# %% ../../../nbs/problems/routing/routing.ipynb #a58dd26a
 class Routing(RoutingData):
     """A fleet and its customers. Get one from `read` or `load`.
 
@@ -52,7 +46,7 @@ class Routing(RoutingData):
     _scenarios, unpack, evaluate = draw_days, unpack_day, evaluate_day
     start, check, model, template = first_routes, check_routes, routing_model, customer_template
     risk, table, from_rows, plot = risk, route_table, routes_from_rows, plot_map
-    drafter = route_drafter
+    drafter, findings = route_drafter, routing_findings
 
     def __repr__(self) -> str:
         return (
@@ -84,6 +78,10 @@ class Routing(RoutingData):
     def layout(self, model: RoutingModel) -> tuple[Any, ...]:
         """Which vehicle has which route, and the order of the unrouted customers."""
         return model.parts.rows, model.stops, model.size, model.moves
+
+    def auto_budget(self) -> int:
+        """A few seconds' worth, at 100 to 400 customers."""
+        return int(min(40_000 * len(self._index), 400_000 * len(self._index) ** 0.5))
 
 # %% ../../../nbs/problems/routing/routing.ipynb #84cfa05e
 def generate_routing(

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['ROUTING_OPTIONS', 'Instance', 'new_routing', 'is_solomon', 'parse_solomon', 'read_solomon', 'read_solomon_rows']
 
-# %% ../../../nbs/problems/routing/solomon.ipynb #430c6b56
+# %% ../../../nbs/problems/routing/solomon.ipynb #e2f8620b
 import dataclasses
 import re
 from collections.abc import Mapping, Sequence
@@ -74,7 +74,7 @@ def _chosen_depot(instance: Instance, chosen: Any, source: Source) -> int:
     source.account.say(f"The depot is {f'{instance.stops[depot].id} {instance.stops[depot].label}'.strip()}.")
     return depot
 
-# %% ../../../nbs/problems/routing/solomon.ipynb #107d914f
+# %% ../../../nbs/problems/routing/solomon.ipynb #fa21a8b9
 ROUTING_OPTIONS = [
     "vehicles",
     "capacity",
@@ -123,11 +123,8 @@ def new_routing(source: Source, instance: Instance, options: dict[str, Any]) -> 
         times,
         **options,
     )
-    routing.is_on_earth, routing.has_clock, routing.unit = (
-        instance.is_on_earth,
-        instance.has_clock,
-        "km" * instance.is_on_earth,
-    )
+    routing.is_on_earth, routing.has_clock = instance.is_on_earth, instance.has_clock
+    routing.unit = "km" if instance.is_on_earth else routing.unit
     if vehicles is None:
         source.account.notice(
             "The source gives no fleet size, so any number of vehicles may be used. The option "

@@ -6,11 +6,11 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['patient_table', 'plan_from_rows', 'breakdown', 'plot_breakdown', 'schedule', 'plot_week']
+__all__ = ['plan_from_rows', 'cost_parts', 'breakdown', 'draw_parts', 'plot_breakdown', 'schedule', 'plot_week']
 
-# %% ../../../nbs/problems/surgery/report.ipynb #68f91cf1
+# %% ../../../nbs/problems/surgery/report.ipynb #79bcba8a
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,31 +18,12 @@ import numpy as np
 from ...core.style import PALETTE, axes, literal
 from ...files.tables import Row
 from ..builtin import incumbent_costs
-from .bookings import booked
 from .instance import SurgeryData, pack_week
-from .kernel import Prices
+from .kernel import Prices, Weeks
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-# %% ../../../nbs/problems/surgery/report.ipynb #dac1ae7c
-def patient_table(surgery: SurgeryData, solution: Any) -> pd.DataFrame:
-    """A `solution` as a row per patient, in the order of the waiting list. Unplanned ones have no block."""
-    import pandas as pd
-
-    plan = booked(surgery, solution)
-    rows: list[tuple[Any, ...]] = [
-        (name, b.specialty, b.number, b.day, b.room, start)
-        for b in surgery.blocks
-        for start, name in plan[b.number]
-    ]
-    planned = {row[:2] for row in rows}
-    waiting = ((name, kind.name) for kind in surgery.hospital.specialties for name in kind.patients)
-    rows += [(*patient, None, None, None, None) for patient in waiting if patient not in planned]
-    return pd.DataFrame(rows, columns=["patient", "specialty", "block", "day", "room", "start"]).astype(
-        {"block": "Int64"}
-    )
 
 # %% ../../../nbs/problems/surgery/report.ipynb #7205785b
 def plan_from_rows(surgery: SurgeryData, rows: Sequence[Row]) -> dict[int, list[Any]]:
@@ -62,12 +43,10 @@ def plan_from_rows(surgery: SurgeryData, rows: Sequence[Row]) -> dict[int, list[
             )
     return plan
 
-# %% ../../../nbs/problems/surgery/report.ipynb #a296404f
-def breakdown(surgery: SurgeryData, solution: Any, size: int = 1000, seed: int = 0) -> pd.Series:
-    """The mean cost of a `solution` by cause, in `size` scenarios fixed by `seed`."""
-    import pandas as pd
-
-    plan, scenarios, causes = surgery.check(solution), surgery.sample(size, np.random.default_rng(seed)), {}
+# %% ../../../nbs/problems/surgery/report.ipynb #9790979c
+def cost_parts(surgery: SurgeryData, plan: Any, scenarios: Weeks) -> dict[str, float]:
+    """The mean cost of a checked plan by cause."""
+    causes = {}
     for cause, price in surgery.prices._asdict().items():
         alone = Prices(0.0, 0.0, 0.0, 0.0, 0.0)._replace(**{cause: price})
         model = surgery.model(plan, scenarios)._replace(prices=alone)
@@ -78,17 +57,31 @@ def breakdown(surgery: SurgeryData, solution: Any, size: int = 1000, seed: int =
                 if name in model.patients._fields
             }
             model = model._replace(patients=model.patients._replace(**blank))
-        causes[cause] = incumbent_costs(model, size).mean()
+        causes[cause] = float(incumbent_costs(model, surgery.count(scenarios)).mean())
     causes["idle"] += causes.pop("block")
-    return pd.Series(causes, name="cost")
+    return causes
+
+
+def breakdown(surgery: SurgeryData, solution: Any, size: int = 1000, seed: int = 0) -> pd.Series:
+    """The mean cost of a `solution` by cause, in `size` scenarios fixed by `seed`."""
+    import pandas as pd
+
+    return pd.Series(
+        cost_parts(surgery, surgery.check(solution), surgery.sample(size, np.random.default_rng(seed))),
+        name="cost",
+    )
+
+
+def draw_parts(causes: Mapping[str, float], ax: Axes) -> Axes:
+    """Draw some costs by cause."""
+    ax.bar_label(ax.barh(list(causes), list(causes.values()), color=PALETTE[0]), fmt="{:,.0f}", padding=3)
+    ax.set(xlabel="Mean cost", ylabel="Cause", xlim=(0, 1.2 * max(causes.values()) + 1))
+    return ax
 
 
 def plot_breakdown(surgery: SurgeryData, solution: Any, ax: Axes | None = None) -> Axes:
     """Draw the mean cost of a `solution` by cause, and return the `ax`."""
-    ax, causes = axes(ax, height=2), breakdown(surgery, solution)
-    ax.bar_label(ax.barh(causes.index, causes, color=PALETTE[0]), fmt="{:,.0f}", padding=3)
-    ax.set(xlabel="Mean cost", ylabel="Cause", xlim=(0, 1.15 * causes.max() + 1))
-    return ax
+    return draw_parts(breakdown(surgery, solution).to_dict(), axes(ax, height=2))
 
 # %% ../../../nbs/problems/surgery/report.ipynb #64502fcb
 def schedule(surgery: SurgeryData, solution: Any, scenario: Any) -> pd.DataFrame:

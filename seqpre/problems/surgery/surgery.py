@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Surgery']
 
-# %% ../../../nbs/problems/surgery/surgery.ipynb #c43ae16d
+# %% ../../../nbs/problems/surgery/surgery.ipynb #06cf41ed
 import copy
 from typing import TYPE_CHECKING, Any, Self
 
@@ -20,22 +20,16 @@ from seqpre.problems.surgery.bookings import (
     spread_plan,
     surgery_model,
 )
+from .findings import block_table, patient_table, surgery_findings
 from .hospital import hospital_tables
 from .instance import SurgeryData, draw_weeks, pack_week, unpack_week
 from .kernel import Weeks
-from seqpre.problems.surgery.report import (
-    breakdown,
-    patient_table,
-    plan_from_rows,
-    plot_breakdown,
-    plot_week,
-    schedule,
-)
+from .report import breakdown, plan_from_rows, plot_breakdown, plot_week, schedule
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../../nbs/problems/surgery/surgery.ipynb #2b18db76
+# %% ../../../nbs/problems/surgery/surgery.ipynb #6fa3e7c1
 class Surgery(SurgeryData):
     """A week of operating rooms. Get one from `load` or `read`.
 
@@ -51,6 +45,8 @@ class Surgery(SurgeryData):
     start, other_starts = first_plan, spread_plan
     model, incumbent, table, from_rows = surgery_model, incumbent_plan, patient_table, plan_from_rows
     schedule, breakdown, plot, plot_breakdown = schedule, breakdown, plot_week, plot_breakdown
+
+    findings, block_table, unit = surgery_findings, block_table, "in the currency of the prices"
 
     def __repr__(self) -> str:
         return (
@@ -89,3 +85,7 @@ class Surgery(SurgeryData):
     def template(self) -> dict[str, pd.DataFrame]:
         """The hospital's four tables."""
         return hospital_tables(self.hospital)
+
+    def auto_budget(self) -> int:
+        """A few seconds' worth at most."""
+        return min(30_000 * len(self.blocks), 3_000_000)
