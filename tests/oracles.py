@@ -33,7 +33,7 @@ def project_starts(project, order, durations):
         for job, wait in zip(order, waits):
             if job in start or not all(other in start for other in order[:wait]):
                 continue
-            is_free = project.has_links and project.policy != "activity" and not any(jobs[job].needs)
+            is_free = project.has_links and project.policy == "resource" and not any(jobs[job].needs)
             if is_free and release(job) < math.inf:
                 start[job] = release(job)
             elif release(job) <= now and fits(job, now):

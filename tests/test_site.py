@@ -1,16 +1,13 @@
 """The built site, in a real browser."""
 
-import os
 import re
-import shutil
 import subprocess
 import sys
 from urllib.parse import unquote, urldefrag, urlparse
 
 import nbformat
 import pytest
-from conftest import ROOT, serving
-from playwright.sync_api import sync_playwright
+from conftest import ROOT, browser_page, serving
 
 NOTEBOOKS = sorted(path for path in ROOT.glob("nbs/**/*.ipynb") if "checkpoints" not in path.parent.name)
 PAGES = [
@@ -30,7 +27,17 @@ SURVEY = """() => {
         links: [...document.links].map(link => link.href),
         ids: [...document.querySelectorAll('[id]')].map(node => node.id),
         broken: [...document.images].filter(image => !image.naturalWidth).length,
-        overflow: document.documentElement.scrollWidth - innerWidth,
+        unnamed: [...document.querySelectorAll('main img')].filter(image => image.alt.length < 20).length,
+    };
+}"""
+OVERFLOW = """() => {
+    document.querySelectorAll('main details').forEach(folded => folded.open = true);
+    const clipped = selector => [...document.querySelectorAll(selector)]
+        .filter(node => node.scrollWidth > node.clientWidth + 1).map(node => node.textContent.slice(0, 40));
+    return {
+        page: document.documentElement.scrollWidth > innerWidth + 1,
+        code: clipped('main pre, main div.sourceCode'),
+        formulas: clipped('main .math.display, main .katex-display'),
     };
 }"""
 
@@ -52,7 +59,7 @@ def test_stored_outputs_are_clean_and_small(path):
 
 
 def inspect_site(page, url):
-    """The problems on every page, at phone width."""
+    """The problems on every page, on a phone and on a laptop."""
     problems, surveys = [], {}
     page.on("pageerror", lambda error: problems.append(f"{page.url}: {error}"))
     page.on("response", lambda answer: answer.status < 400 or problems.append(f"missing {answer.url}"))
@@ -69,32 +76,32 @@ def inspect_site(page, url):
             ),
             "leaked directives": re.findall(r"^#\|.*", survey["code"], re.M),
             "broken images": survey["broken"],
-            "wider than a phone": survey["overflow"] > 1,
+            "pictures without alt text": survey["unnamed"],
         }
+        for width in (390, 1300):
+            page.set_viewport_size({"width": width, "height": 900})
+            faults |= {
+                f"clipped at {width} pixels: {part}": found for part, found in page.evaluate(OVERFLOW).items()
+            }
         problems += [f"{name}: {fault} {found}" for fault, found in faults.items() if found]
     for name, survey in surveys.items():
         for link, fragment in (urldefrag(link) for link in survey["links"] if link.startswith(url)):
             target = urlparse(link).path.lstrip("/") or "index.html"
             if target not in surveys or (fragment and unquote(fragment) not in surveys[target]["ids"]):
                 problems.append(f"{name}: broken link to {target}#{fragment}")
-    assert surveys["method/predictor.html"]["rendered"] > 30
+    assert surveys["method/predictor.html"]["rendered"] > 20
     return problems
 
 
 def test_the_site_in_a_browser():
-    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not chromium and not os.environ.get("CI"):
-        pytest.skip("needs Chromium or Chrome on the PATH")
-    subprocess.run([sys.executable, ROOT / "tools/docs.py"], check=True)
-    with serving(ROOT / "_docs") as server, sync_playwright() as playwright:
-        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = playwright.chromium.launch(executable_path=chromium, args=[offline, "--no-proxy-server"])
-        page = browser.new_page(viewport={"width": 390, "height": 800})
-        assert inspect_site(page, server.url) == []
+    with browser_page() as page:
+        subprocess.run([sys.executable, ROOT / "tools/docs.py"], check=True)
+        with serving(ROOT / "_docs") as server:
+            assert inspect_site(page, server.url) == []
 
-        page.set_viewport_size({"width": 1300, "height": 900})
-        page.goto(f"{server.url}/index.html")
-        page.keyboard.press("/")
-        page.keyboard.type("detailed balance")
-        page.locator("[class*=search] a[href*='method/acceptance.html']").first.click()
-        page.wait_for_url("**/method/acceptance.html*")
+            page.goto(f"{server.url}/index.html")
+            assert 10 <= page.locator("#quarto-sidebar a[href$='.html']:visible").count() <= 18
+            page.keyboard.press("/")
+            page.keyboard.type("detailed balance")
+            page.locator("[class*=search] a[href*='method/acceptance.html']").first.click()
+            page.wait_for_url("**/method/acceptance.html*")

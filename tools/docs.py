@@ -50,7 +50,10 @@ def main() -> None:
     os.chdir(ROOT)
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(
-            "nbs", folder, ignore=shutil.ignore_patterns("results", ".*", "moved.ipynb"), dirs_exist_ok=True
+            "nbs",
+            folder,
+            ignore=shutil.ignore_patterns("results", ".*", "moved.ipynb", "*.html"),
+            dirs_exist_ok=True,
         )
         for path in Path(folder).rglob("*.ipynb"):
             fold_exports(path)

@@ -30,7 +30,7 @@ from ..studies.analysis import Analysis
 from ..studies.compare import compare
 from ..studies.reproduce import GROUPS, PARTS, reproduce
 
-# %% ../../nbs/cli/commands.ipynb #174f859d
+# %% ../../nbs/cli/commands.ipynb #e2daa412
 def _print_json(data: dict[str, Any]) -> None:
     def strict(value: Any) -> Any:
         if isinstance(value, dict | list | tuple):
@@ -59,7 +59,7 @@ def _check_outputs(args: Namespace, inputs: Sequence[Any], *outputs: Any) -> Non
         if Path(path).resolve() in [Path(given).resolve() for given in inputs]:
             raise InputError("this is the problem's own file; write to another.", path)
 
-
+# %% ../../nbs/cli/commands.ipynb #e9b93c2c
 def _hand_over(problem: Any, outcome: Result | Score, figures: dict[str, Any], args: Namespace) -> None:
     """Print the summary, or the figures and the briefing as JSON, and write the report."""
     if args.json:
@@ -98,7 +98,7 @@ def solve_command(args: Namespace) -> int:
     _hand_over(problem, result, {name: value for name, value in vars(result).items() if name[0] != "_"}, args)
     return 130 if result.stopped == "interrupted" else 0
 
-
+# %% ../../nbs/cli/commands.ipynb #47283aed
 def score_command(args: Namespace) -> int:
     """`seqpre score`"""
     problem = _problem(args.source, args)
@@ -124,7 +124,7 @@ def template_command(args: Namespace) -> int:
     print(f"Wrote {args.path}. Edit it, then run: seqpre solve {args.path}")
     return 0
 
-# %% ../../nbs/cli/commands.ipynb #3a2b9119
+# %% ../../nbs/cli/commands.ipynb #d432e28b
 def _report(analysis: Analysis, store: Path, as_json: bool) -> int:
     from matplotlib.figure import Figure
 
@@ -164,7 +164,7 @@ def compare_command(args: Namespace) -> int:
     )
     return _report(Analysis(runs), store, args.json)
 
-
+# %% ../../nbs/cli/commands.ipynb #35e26bb6
 def reproduce_command(args: Namespace) -> int:
     """`seqpre reproduce`"""
     store = Path(args.out, "seqpre-paper.jsonl")

@@ -8,14 +8,14 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['MOVED', 'OldPaths']
 
-# %% ../../nbs/core/moved.ipynb #849d77cb
+# %% ../../nbs/core/moved.ipynb #449b29ec
 import functools
 import importlib
 import os
 from importlib.machinery import ModuleSpec
 from typing import Any, cast
 
-# %% ../../nbs/core/moved.ipynb #dadd04df
+# %% ../../nbs/core/moved.ipynb #6deee3be
 MOVED = {
     "api": "",
     "api.analysis": "studies.analysis",
@@ -47,7 +47,7 @@ MOVED = {
     "files.plans": "problems.plans",
     "files.psplib": "problems.project.psplib",
     "files.solomon": "problems.routing.solomon problems.routing.vrplib",
-    "files.tasks": "problems.project.tasks",
+    "files.tasks": "problems.project.tasks problems.project.columns",
     "files.wards": "problems.surgery.wards problems.surgery.hospital problems.plans",
     "method.annealing": "search.annealing search.protocol",
     "method.compiling": "core.compiling",

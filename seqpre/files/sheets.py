@@ -28,7 +28,7 @@ from .text import PathLike, decode, read_bytes, replacing, tidy
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/files/sheets.ipynb #dbae4e47
+# %% ../../nbs/files/sheets.ipynb #415b1493
 MAX_CELLS, FIRST_ROWS = 12_000_000, 40
 
 
@@ -72,7 +72,7 @@ class Sheet:
             end -= 1
         self.rows.append((line, [_cell(value) for value in values[:end]]))
 
-
+# %% ../../nbs/files/sheets.ipynb #feb4c46b
 def _printable(text: str) -> str:
     """`text` with a space for each control character, which a workbook can't hold."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
@@ -104,7 +104,7 @@ def _cell(value: Any) -> str:
         return ";".join(map(_cell, value))
     return "" if value is None or str(value) in ("<NA>", "NaT") else str(value)
 
-# %% ../../nbs/files/sheets.ipynb #353ceb3b
+# %% ../../nbs/files/sheets.ipynb #5ddf2c29
 def text_sheets(text: str, source: str, decimal: str | None = None) -> list[Sheet]:
     """The text of a CSV file, split at each delimiter that it may have."""
     sheets = []
@@ -137,7 +137,7 @@ def _shown(cell: Any, written: Any) -> Any:
         return "{:.0f}:{:02.0f}".format(*divmod(round(cell.value.total_seconds() / 60), 60))
     return "  " * int(cell.alignment.indent) + cell.value if isinstance(cell.value, str) else cell.value
 
-
+# %% ../../nbs/files/sheets.ipynb #06528852
 def _workbook_sheets(data: bytes, source: str) -> list[Sheet]:
     import openpyxl
 
@@ -176,7 +176,7 @@ def _frame_sheet(frame: pd.DataFrame, source: str) -> Sheet:
         sheet.add(line, row)
     return sheet
 
-
+# %% ../../nbs/files/sheets.ipynb #916e3416
 def is_workbook(data: bytes) -> bool:
     """Whether `data` starts as an .xlsx file does."""
     return data.startswith(b"PK\x03\x04")

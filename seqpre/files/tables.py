@@ -22,7 +22,7 @@ from .sheets import FIRST_ROWS, Exact, Sheet
 from .text import decimal_mark, to_number
 from .units import heading_unit, to_moment, to_span
 
-# %% ../../nbs/files/tables.ipynb #e23355c8
+# %% ../../nbs/files/tables.ipynb #6410d906
 @dataclass
 class Table:
     """The rows under a header."""
@@ -50,7 +50,7 @@ class Table:
         """The positions of the columns that hold something."""
         return sorted({place for row in self.rows for place, cell in enumerate(row.cells) if cell})
 
-
+# %% ../../nbs/files/tables.ipynb #f53e76cd
 @dataclass
 class Row:
     """One row of a table."""
@@ -137,7 +137,7 @@ class Row:
                 return option
         raise self.fault(f"there is no {column} {self.text(column)!r}.")
 
-# %% ../../nbs/files/tables.ipynb #584d99a3
+# %% ../../nbs/files/tables.ipynb #bd50ad80
 def _is_remark(row: Row) -> bool:
     """Whether a row is a comment or a line of totals."""
     first, *rest = filter(None, row.cells)
@@ -182,7 +182,7 @@ def _fill(table: Table, end: int | None) -> None:
     usual = None if sheet.delimiter == ";" or any(re.fullmatch(r"\d+,\d{3}", cell) for cell in typed) else "."
     table.decimal = sheet.decimal or (marks.pop() if len(marks) == 1 else usual)
 
-
+# %% ../../nbs/files/tables.ipynb #33c6d15e
 def _headers(sheet: Sheet, needed: Columns) -> Iterator[tuple[int, list[str]]]:
     known = [{name, *others} for name, others in needed.items()]
     for place, (line, cells) in enumerate(sheet.wordy_rows):
@@ -191,7 +191,7 @@ def _headers(sheet: Sheet, needed: Columns) -> Iterator[tuple[int, list[str]]]:
         ):
             yield line, cells
 
-
+# %% ../../nbs/files/tables.ipynb #905c9d8a
 def find_table(
     sheets: Iterable[Sheet],
     needed: Columns,

@@ -24,7 +24,7 @@ from pathlib import Path
 
 from ..core.errors import InputError
 
-# %% ../../nbs/files/text.ipynb #7b073dff
+# %% ../../nbs/files/text.ipynb #3d0dbf9b
 MAX_BYTES = 200_000_000
 PathLike = str | os.PathLike[str]
 
@@ -51,7 +51,7 @@ def _encoding_of(data: bytes) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
 
-
+# %% ../../nbs/files/text.ipynb #8039ddfb
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     """`data` as text with plain spaces and line ends, and with each accent in one form."""
     chosen = encoding or _encoding_of(data)
@@ -113,7 +113,7 @@ def to_number(text: str, decimal: str | None = ".") -> float:
         raise ValueError("is not a number")
     return float(text)
 
-# %% ../../nbs/files/text.ipynb #b2bfeefc
+# %% ../../nbs/files/text.ipynb #1b7ce266
 @dataclass(frozen=True)
 class Line:
     """One line of a text file that is not blank."""
@@ -158,7 +158,7 @@ class Line:
             raise self.fault(f"{meaning} must be a whole number that is not negative, not {value:g}.")
         return int(value)
 
-
+# %% ../../nbs/files/text.ipynb #e5b7522f
 def split_lines(text: str, source: str, decimal: str | None = None) -> list[Line]:
     """The lines of `text` that hold something other than a `#` comment."""
     rows = text.split("\n")

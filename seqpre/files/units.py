@@ -93,7 +93,7 @@ def clock_text(minutes: float) -> str:
     """Minutes since midnight, as a time of day."""
     return f"{round(minutes) // 60:02}:{round(minutes) % 60:02}" if math.isfinite(minutes) else ""
 
-# %% ../../nbs/files/units.ipynb #c2407992
+# %% ../../nbs/files/units.ipynb #e5c76c23
 _NUMERIC_DATE = re.compile(r"(?:[a-z]{2,9}\.?,? )?(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?(?:[ t,]+(.*))?")
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -130,7 +130,7 @@ def _in_numbers(text: str) -> str:
     year, number = int(found[5]) % 100 + 2000, _MONTHS.index(found[2] or found[3]) + 1
     return f"{year}-{number}-{int(found[1] or found[4]):02}{found[6]}"
 
-
+# %% ../../nbs/files/units.ipynb #07417281
 def to_moment(text: str, order: str | None) -> tuple[datetime.date | None, float | None]:
     """The date and the clock time in `text`, of which one may be missing."""
     if (clock := to_clock(text)) is not None:

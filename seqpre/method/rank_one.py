@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['blend', 'Window', 'new_window', 'refit']
 
-# %% ../../nbs/method/rank_one.ipynb #545400a1
+# %% ../../nbs/method/rank_one.ipynb #4e2fe4db
 from typing import NamedTuple
 
 import numpy as np

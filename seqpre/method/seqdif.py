@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['SEQDIF', 'Memory', 'SeqDif', 'new_seqdif']
 
-# %% ../../nbs/method/seqdif.ipynb #314134f3
+# %% ../../nbs/method/seqdif.ipynb #480410f6
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['USUAL', 'FAR', 'FEWEST', 'extremes', 'carriers']
 
-# %% ../../nbs/method/strata.ipynb #be85df7b
+# %% ../../nbs/method/strata.ipynb #e08f63f5
 import numpy as np
 
 from ..core.compiling import Floats, Ints

@@ -25,7 +25,7 @@ from .read import read
 from .routing.routing import generate_routing
 from .surgery.wards import generate_surgery
 
-# %% ../../nbs/problems/datasets.ipynb #c8c542e4
+# %% ../../nbs/problems/datasets.ipynb #e026408b
 _ADDRESS = (
     "https://raw.githubusercontent.com/NoahJSchutte/sequential-predictive-sampling/"
     "2811123fb7e3ebc9f7079f1684181e5726853b4e/Data/Input/"
@@ -65,7 +65,7 @@ def _download(remote: str, checksum: str, folder: PathLike | None, download: boo
     )
     raise MissingData(f"{name} is needed, but {reason}. Get it from {url} and put it {place}.")
 
-
+# %% ../../nbs/problems/datasets.ipynb #95244989
 def benchmark_file(name: str, data: PathLike | None = None, download: bool = True) -> Path:
     """The file of a benchmark: from the user's folder or its subfolders, else from the cache or the web."""
     remote, checksum = _benchmarks().get(name.lower(), (None, ""))

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['refuse_known_binary', 'read_foreign', 'explain_unknown']
 
-# %% ../../nbs/problems/foreign.ipynb #2b186c41
+# %% ../../nbs/problems/foreign.ipynb #bcc506a1
 import os
 import re
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ from typing import Any
 from ..core.errors import InputError, listing
 from ..files.headings import locate
 from ..files.source import Source
-from .project.tasks import TASK_COLUMNS
+from .project.columns import TASK_COLUMNS
 from .routing.customers import CUSTOMER_COLUMNS
 from .surgery.lists import WARD_COLUMNS
 

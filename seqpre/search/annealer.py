@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['AUDITS', 'CONTRAST_STEPS', 'OPENING', 'LONGEST_OPENING', 'FIRST_HORIZON', 'DRAFT_SHARE', 'LEAST_FOR_DRAFT',
            'DRAFT_STAGES', 'SHORTEST_STAGE', 'LONGEST_STAGE', 'Annealing', 'Annealer']
 
-# %% ../../nbs/search/annealer.ipynb #7dd6d77e
+# %% ../../nbs/search/annealer.ipynb #357068bc
 import functools
 import math
 from typing import Any, cast
@@ -25,6 +25,7 @@ from seqpre.search.annealing import (
     calibrated_cooling,
     new_search,
     paper_cooling,
+    record,
     temperature,
 )
 from seqpre.search.constraints import (
@@ -116,7 +117,7 @@ class Annealing(Search):
         restore(self.bench.layout(self.model), state["layout"] or [])
         restore((self.loop, self.sampler), [state["search"], state["sampler"]])
 
-# %% ../../nbs/search/annealer.ipynb #6508123e
+# %% ../../nbs/search/annealer.ipynb #208848a5
 DRAFT_SHARE, LEAST_FOR_DRAFT = 0.8, 3000  # of the annealing's budget; below this budget no step fits
 DRAFT_STAGES, SHORTEST_STAGE, LONGEST_STAGE = 100, 5000, 200_000  # so that Ctrl-C is heard
 
@@ -124,20 +125,21 @@ DRAFT_STAGES, SHORTEST_STAGE, LONGEST_STAGE = 100, 5000, 200_000  # so that Ctrl
 def _draft(search: Annealing) -> None:
     """One stage of drafting. Between stages, all that there is to keep is the solution."""
     memory, ledger, total = search.memory, search.ledger, DRAFT_SHARE * search.ledger.horizon
-    stage = min(
-        int(np.clip(total / DRAFT_STAGES, SHORTEST_STAGE, LONGEST_STAGE)), ledger.budget - ledger.spent
+    stage = int(
+        min(np.clip(total / DRAFT_STAGES, SHORTEST_STAGE, LONGEST_STAGE), ledger.budget - ledger.spent)
     )
     redraft, done = cast(Drafter, search.bench.drafter), min((ledger.spent + stage) / total, 1)
-    memory["draft"], spent = redraft(
-        memory.get("draft", search.start.solution), int(stage), done, total, search.rng
+    memory["draft"], memory["cost"], spent = redraft(
+        memory.get("draft", search.start.solution), stage, done, total, search.rng
     )
     search.model = search.bench.model(memory["draft"])
-    ledger.spent, memory["decisions"] = ledger.spent + spent, memory["decisions"] + spent
-    memory["phase"] = (
-        "drafting" if done < 1 or "paced" not in memory and not search.options.budget else "opening"
-    )
+    ledger.spent += spent
+    search.loop.progress.decisions += spent
+    record(search.loop, memory["cost"])
+    knows_the_end = search.options.budget or "paced" in memory
+    memory["phase"] = "opening" if done == 1 and knows_the_end else "drafting"
 
-
+# %% ../../nbs/search/annealer.ipynb #131653d5
 def _open(search: Annealing) -> None:
     bench, ledger = search.bench, search.ledger
     size = min(int(OPENING * (search.options.budget or DEFAULT_BUDGET)), LONGEST_OPENING)
@@ -148,12 +150,13 @@ def _open(search: Annealing) -> None:
         course = new_course(search.rng.permutation(bench.size), np.zeros(0, np.int64), size)
         drafts = [search.memory["draft"]] if "draft" in search.memory else []
         holder, *rivals = drafts + [search.start.solution, *search.start.rivals]
-        search.model = bench.model(
-            race(track, holder, rivals, course, max(size // 4, SHORTEST_COURSE)).solution
-        )
+        if track.affords([holder], course.scenarios):
+            search.model = bench.model(
+                race(track, holder, rivals, course, max(size // 4, SHORTEST_COURSE)).solution
+            )
     search.memory["phase"] = "annealing"
 
-# %% ../../nbs/search/annealer.ipynb #b0343b94
+# %% ../../nbs/search/annealer.ipynb #ca32ebc5
 def _audit(search: Annealing) -> None:
     bench, ledger, memory = search.bench, search.ledger, search.memory
     incumbent = bench.incumbent(search.model)
@@ -188,7 +191,7 @@ def _anneal(search: Annealing, pause: int) -> bool:
         _audit(search)
     return True
 
-
+# %% ../../nbs/search/annealer.ipynb #dd461fb4
 def _ladder(search: Annealing) -> tuple[list[Any], bool, list[Any]]:
     """What the finish under constraints chooses from, whether that is in order, and what to fall back on."""
     memory, space = search.memory, search.bench.space
@@ -203,7 +206,7 @@ def _ladder(search: Annealing) -> tuple[list[Any], bool, list[Any]]:
             return line, True, [safe]
     return [memory["solution"], *memory["kept"], safe], False, []
 
-# %% ../../nbs/search/annealer.ipynb #e3b506c2
+# %% ../../nbs/search/annealer.ipynb #590cd1fa
 _BEFORE_THE_FINISH = ("drafting", "opening", "annealing", "choosing")
 
 
@@ -279,6 +282,8 @@ class Annealer(Annealing):
         """The incumbent, or the holder of the finish."""
         if self.memory["phase"] not in _BEFORE_THE_FINISH:
             return super().answer()
+        if self.memory["phase"] != "choosing" and "draft" in self.memory and not self.loop.progress.begun:
+            return self.bench.incumbent(self.model), self.memory["cost"]
         return self.bench.incumbent(self.model), float(
             estimate(self.sampler)
         ) if self.ledger.feasible else math.inf

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['Cooling', 'paper_cooling', 'temperature', 'calibrate', 'calibrated_cooling', 'Progress', 'Anneal', 'new_search',
-           'anneal']
+           'record', 'anneal']
 
-# %% ../../nbs/search/annealing.ipynb #e52c7aab
+# %% ../../nbs/search/annealing.ipynb #85ecb529
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -96,9 +96,10 @@ def new_search(ledger: Ledger, cooling: Cooling) -> Anneal:
     """A search that has not begun."""
     return Anneal(ledger, cooling, Progress(), np.zeros((512, len(HISTORY_COLUMNS))))
 
-# %% ../../nbs/search/annealing.ipynb #7b044452
+# %% ../../nbs/search/annealing.ipynb #bca64b5c
 @kernel
-def _record(search: Anneal, cost: float) -> None:
+def record(search: Anneal, cost: float) -> None:
+    """Add a row to the history."""
     progress, history = search.progress, search.history
     if progress.rows == len(history):
         progress.rows //= 2
@@ -112,7 +113,7 @@ def _record(search: Anneal, cost: float) -> None:
     progress.rows += 1
     progress.due = search.ledger.spent + progress.interval
 
-# %% ../../nbs/search/annealing.ipynb #c5920cbf
+# %% ../../nbs/search/annealing.ipynb #fb407d9a
 @kernel
 def anneal(model: Any, sampler: Any, search: Anneal, pause: int, rng: Rng) -> None:
     """Continue the search until `pause` evaluations are spent, or it can't go on."""
@@ -136,4 +137,4 @@ def anneal(model: Any, sampler: Any, search: Anneal, pause: int, rng: Rng) -> No
             if search.cooling.calibrating:
                 calibrate(search.cooling, ledger.difference)
         if ledger.spent >= progress.due and ledger.feasible:
-            _record(search, estimate(sampler))
+            record(search, estimate(sampler))

@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['DEFAULT_BUDGET', 'UNLIMITED', 'MAX_SCENARIOS', 'Drafter', 'HISTORY_COLUMNS', 'stream', 'Options', 'Bench', 'Start',
            'Search', 'Method']
 
-# %% ../../nbs/search/protocol.ipynb #2905dcb0
+# %% ../../nbs/search/protocol.ipynb #51e17ee8
 import copy
 import math
 from abc import ABC, abstractmethod
@@ -61,10 +61,10 @@ class Options:
         """The most evaluations that may be spent."""
         return UNLIMITED if self.budget is None else min(int(self.budget), UNLIMITED)
 
-# %% ../../nbs/search/protocol.ipynb #58a8d9af
+# %% ../../nbs/search/protocol.ipynb #4f43c847
 # From a solution, the evaluations that may be spent, the share of all drafting that is done, the evaluations
-# of all drafting, and a generator: a better solution, and what was spent.
-Drafter = Callable[[Any, int, float, float, Rng], tuple[Any, int]]
+# of all drafting, and a generator: a better solution, its expected cost, and what was spent.
+Drafter = Callable[[Any, int, float, float, Rng], tuple[Any, float, int]]
 
 
 class Bench(Protocol):

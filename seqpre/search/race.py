@@ -57,7 +57,7 @@ def gap(objective: Any, challenger: Floats, holder: Floats, course: Course) -> t
     difference = excess(new, old)
     return difference, float(spread * weights[course.fixed :].sum()) if difference else 0.0
 
-# %% ../../nbs/search/race.ipynb #3a529c84
+# %% ../../nbs/search/race.ipynb #ec187d87
 class Winner(NamedTuple):
     """The outcome of a race. If the holder stays, the gap is 0."""
 
@@ -71,7 +71,7 @@ class Winner(NamedTuple):
         """The outcome if the holder stays after all."""
         return Winner(solution, self.value - self.gap, self.costs[:0])
 
-
+# %% ../../nbs/search/race.ipynb #71ba14cd
 @dataclass
 class Track:
     """Where races are run, and who pays."""

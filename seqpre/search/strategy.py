@@ -129,7 +129,7 @@ def _select(search: Evolution, points: Floats, solutions: Sequence[Any], values:
         cloud["mean"] -= beyond * max(1 - cloud["width"] / (np.linalg.norm(beyond) + 1e-300), 0)
     memory["solution"] = middle if np.isfinite(values).all() else solutions[best]
 
-# %% ../../nbs/search/strategy.ipynb #41062d2d
+# %% ../../nbs/search/strategy.ipynb #73b87147
 # When, as shares of the budget; each one's cost; standard errors.
 SWEEPS, SWEEP_SHARE, CLEAR = (0.2,), 0.1, 1.5
 STRIDES, RESTART = (-4, -2, -1, 1, 2, 4), 0.3
@@ -151,7 +151,7 @@ def _along(search: Evolution, holder: Any, places: Iterable[int], strides: Itera
     found.pop(here.tobytes(), None)
     return list(found.values())
 
-
+# %% ../../nbs/search/strategy.ipynb #f5c60389
 def _sweep(search: Evolution, limit: int) -> bool:
     """Race the points along the axes. True if the cloud has moved."""
     memory, ledger = search.memory, search.ledger
@@ -312,7 +312,7 @@ class Evolution(Search):
         """A row for some of the generations. The cloud's width stands for the temperature."""
         return [*self.memory["rows"], _row(self)]
 
-# %% ../../nbs/search/strategy.ipynb #8eed85ac
+# %% ../../nbs/search/strategy.ipynb #51f9ccfa
 def _row(search: Evolution) -> list[float]:
     memory = search.memory
     return [
@@ -351,7 +351,7 @@ def _evolve(search: Evolution, total: int) -> bool:
         ]
     return True
 
-
+# %% ../../nbs/search/strategy.ipynb #a42a8b58
 EVOLUTION = Method(
     Evolution,
     Sampler(

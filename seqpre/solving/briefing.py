@@ -64,7 +64,7 @@ def against(
         "costs": theirs[:MOST_KEPT].tolist(),
     }
 
-# %% ../../nbs/solving/briefing.ipynb #ed773f8b
+# %% ../../nbs/solving/briefing.ipynb #8f1f6ff2
 MOST_KEPT, FIRST_ROWS = 10_000, 5  # costs of a test that are stored; rows of a plan in a summary
 RULE_OF_THUMB = "a rule of thumb, with no search"
 
@@ -94,7 +94,7 @@ class Exam(NamedTuple):
         first = self.problem.start(stream(self.seed, "start"))
         return "the start" if self.problem.is_costly else RULE_OF_THUMB, [first, *self.problem.other_starts()]
 
-
+# %% ../../nbs/solving/briefing.ipynb #b490efa5
 def brief(
     exam: Exam,
     solution: Any,
@@ -123,7 +123,7 @@ def brief(
         "plan": {name: found.plan[name][:FIRST_ROWS] for name in found.brief if name in found.plan},
     }
 
-# %% ../../nbs/solving/briefing.ipynb #601a2ca5
+# %% ../../nbs/solving/briefing.ipynb #9e69f3fa
 def _baseline_line(baseline: dict[str, Any], error: float) -> str:
     gain, test, name = baseline["gain"], baseline["test"], baseline["name"]
     if not math.isfinite(gain):
@@ -160,7 +160,7 @@ def briefing_lines(
     }
     return {label: text for label, text in lines.items() if text}
 
-
+# %% ../../nbs/solving/briefing.ipynb #423e9eb5
 class Briefed(Summary):
     """A summary with a briefing, which may still be a function that makes it."""
 

@@ -27,7 +27,7 @@ from ..search.annealer import AUDITS
 from ..search.protocol import stream
 from .settings import draw_pool, prepare
 
-# %% ../../nbs/solving/judge.ipynb #e5a00f2c
+# %% ../../nbs/solving/judge.ipynb #457a050a
 def _same(a: Any, b: Any) -> bool:
     """Whether two solutions are surely equal."""
     try:
@@ -41,7 +41,7 @@ def _same(a: Any, b: Any) -> bool:
 def _by_index(problem: Any, pool: Any, solution: Any, index: int) -> float:
     return float(problem.evaluate(solution, problem.unpack(pool, index)))
 
-
+# %% ../../nbs/solving/judge.ipynb #db190110
 class Judge:
     """Compares solutions with as few evaluations as its method needs.
 

@@ -53,7 +53,7 @@ def doubts(costs: Floats, met: Floats | None = None, sign: float = 1.0) -> list[
         return [f"Only {len(costs)} scenarios were tested. They can miss a tail or a rare event, {advice}"]
     return []
 
-# %% ../../nbs/solving/score.ipynb #7436b297
+# %% ../../nbs/solving/score.ipynb #5e06e1a4
 @dataclass(repr=False, eq=False)
 class Score(Briefed):
     """A solution's `costs` on fresh scenarios, with their `mean` and its `stderr`."""
@@ -97,7 +97,7 @@ class Score(Briefed):
         ax.legend()
         return ax
 
-
+# %% ../../nbs/solving/score.ipynb #92b90e34
 def score(
     problem: BaseProblem, solution: Any, size: int = 1000, seed: int = 0, *, baseline: Any = None
 ) -> Score:

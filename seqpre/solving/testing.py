@@ -76,7 +76,7 @@ def _outcomes(run: Run, answers: list[Any]) -> tuple[dict[str, Any], list[dict[s
     outcomes.pop("cost", None)
     return outcomes, verdicts
 
-# %% ../../nbs/solving/testing.ipynb #5be1eed7
+# %% ../../nbs/solving/testing.ipynb #98b8f8e8
 FEWEST_PER_ITEM, FEWEST_CANDIDATES = 50, 30  # evaluations for each job, stop or block; candidates in all
 
 
@@ -105,7 +105,7 @@ def _briefing(run: Run, costs: Floats) -> Any:
         )
     return briefing | ({"start": run.first} if start.is_warm else {})
 
-
+# %% ../../nbs/solving/testing.ipynb #4de2e4a6
 def _notes(
     run: Run, costs: Floats, known: Floats, verdicts: list[dict[str, Any]], failures: int, is_starved: bool
 ) -> list[str]:
@@ -122,7 +122,7 @@ def _notes(
         notes.append(f"The budget is too small for this problem: the search hardly got going. {advice}")
     return [*notes, *[f"{failures:,} calls of the simulator failed."] * bool(failures)]
 
-
+# %% ../../nbs/solving/testing.ipynb #4ec61359
 def conclude(run: Run, answers: list[Any], stopped: str) -> Result:
     """The result of a run, given the answers of its test."""
     problem, settings, solution, sign = run.problem, run.settings, run.solution, run.bench.sign

@@ -87,7 +87,7 @@ def _column(runs: pd.DataFrame) -> pd.DataFrame:
     )
     return cells.assign(half=[half_width(*error) for error in errors])
 
-# %% ../../nbs/studies/analysis.ipynb #3ba4accd
+# %% ../../nbs/studies/analysis.ipynb #6ae61e08
 def _short(budget: int) -> str:
     for size, unit in ((10**6, "M"), (10**3, "k")):
         if budget and budget % size == 0:
@@ -100,7 +100,7 @@ def _latex(text: str) -> str:
     special = {c: rf"\text{name}{{}}" for c, name in named.items()} | {c: "\\" + c for c in "&%$#_{}"}
     return text.translate(str.maketrans(special | {"[": "{[}", "]": "{]}"}))
 
-
+# %% ../../nbs/studies/analysis.ipynb #c60f64c1
 class Analysis:
     """The runs of a study, summarised as in the paper.
 

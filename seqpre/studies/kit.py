@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['RESULTS', 'stored_runs', 'confirm', 'benchmarks_at_hand', 'stored_table', 'beside_the_paper', 'side_by_side']
 
-# %% ../../nbs/studies/kit.ipynb #d6cb0ff7
+# %% ../../nbs/studies/kit.ipynb #93d478e8
 import gzip
 import json
 from collections.abc import Callable
@@ -50,7 +50,7 @@ def stored_runs(name: str, study: Callable[[Path], Any] | None = None, rerun: bo
         store.unlink()
     return read_runs(packed)
 
-# %% ../../nbs/studies/kit.ipynb #c5085f85
+# %% ../../nbs/studies/kit.ipynb #d6339ec1
 def confirm(stored: pd.DataFrame, live: pd.DataFrame) -> None:
     """Fail unless each live run is among the stored ones, with the same result."""
     keys = ["problem", "method", "budget", "seed"]
@@ -61,7 +61,7 @@ def confirm(stored: pd.DataFrame, live: pd.DataFrame) -> None:
             "This code no longer gives the stored runs. Set RERUN = True to make them again.\n"
             + differing[[*keys, "test", "test_stored"]].to_string(index=False)
         )
-    print(f"{len(live)} runs were repeated just now, and agree with the stored ones.")
+    print(f"This code gives the stored results, in a sample of {len(live)} runs.")
 
 
 def benchmarks_at_hand(*names: str, **options: Any) -> list[Any]:

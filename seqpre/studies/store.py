@@ -20,7 +20,7 @@ from ..core.errors import InputError
 from ..core.storage import check_header, decode, encode, header
 from ..files.text import PathLike, check_writable
 
-# %% ../../nbs/studies/store.ipynb #c10389fb
+# %% ../../nbs/studies/store.ipynb #8d8577b6
 _OPENING = json.dumps(header("run"), separators=(",", ":")).encode().partition(b",")[0]
 
 
@@ -48,7 +48,7 @@ def read_store(path: PathLike) -> dict[str, dict[str, Any]]:
     )
     return {run["key"]: decode(run) for run in runs}
 
-
+# %% ../../nbs/studies/store.ipynb #932c64d9
 class Store:
     """The runs in the file at `path`, to which more can be added. With no path, runs stay in memory."""
 

@@ -109,7 +109,7 @@ def _settle(model: PythonModel, accepted: bool) -> None:
     if accepted:  # a copy, in case `neighbor` reuses the object that it returned
         model.solutions[INCUMBENT] = private_copy(model.solutions[CANDIDATE])
 
-# %% ../../../nbs/problems/own/simulator.ipynb #b8ee1d83
+# %% ../../../nbs/problems/own/simulator.ipynb #04e07462
 class JittedModel(NamedTuple):
     """Two solutions and a pool, for functions compiled with Numba."""
 
@@ -148,7 +148,7 @@ def _propose_jitted(model: JittedModel, rng: Rng) -> bool:
     _call_neighbor(model, rng)
     return True
 
-
+# %% ../../../nbs/problems/own/simulator.ipynb #a663885a
 @implements(settle, JittedModel)
 def _settle_jitted(model: JittedModel, accepted: bool) -> None:
     for i in range(model.solutions.shape[1] if accepted else 0):

@@ -45,7 +45,7 @@ def average(scenarios: Sequence[Any], is_field: bool = False) -> Any:
         f"det needs a scenario of means, and these scenarios ({type(first).__name__}) have none; try des1."
     )
 
-# %% ../../../nbs/problems/own/sources.ipynb #8c1624fb
+# %% ../../../nbs/problems/own/sources.ipynb #0a9e53c7
 def _take(data: Any, indices: Any) -> list[Any]:
     if hasattr(data, "columns"):
         import pandas as pd
@@ -72,7 +72,7 @@ def _records(data: Any) -> Any:
         )
     return data
 
-
+# %% ../../../nbs/problems/own/sources.ipynb #ec444133
 class Recorded:
     """Scenarios that are given one by one."""
 
@@ -99,7 +99,7 @@ class Recorded:
         """The mean of the rows that are not held out."""
         return average(_take(self.data, self.train[:100_000]))
 
-# %% ../../../nbs/problems/own/sources.ipynb #f502aeef
+# %% ../../../nbs/problems/own/sources.ipynb #56e91627
 class Drawn:
     """Scenarios from a function of a Generator."""
 
@@ -142,7 +142,7 @@ class Seeds(Drawn):
         """Seeds have no mean, so Det gets one of them."""
         return 1
 
-
+# %% ../../../nbs/problems/own/sources.ipynb #f6b4d17a
 def _is_random(part: Any) -> bool:
     members = part.values() if isinstance(part, Mapping) else part if isinstance(part, list | tuple) else ()
     return bool(quantile_function(part)) or hasattr(part, "rvs") or any(map(_is_random, members))
@@ -175,7 +175,7 @@ def _values(part: Any, levels: Levels, size: int, rng: Rng) -> list[Any]:
     values = values.astype(np.int64) if is_discrete else values
     return list(values) if shape else values.tolist()
 
-
+# %% ../../../nbs/problems/own/sources.ipynb #9cc90a56
 class Described:
     """Scenarios from SciPy distributions."""
 

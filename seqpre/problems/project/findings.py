@@ -49,7 +49,7 @@ def _plan(project: ProjectData, solution: Any, runs: Runs, critical: Floats) -> 
         }
     return plan
 
-# %% ../../../nbs/problems/project/findings.ipynb #2a369365
+# %% ../../../nbs/problems/project/findings.ipynb #dfe17873
 _RULES = {
     "resource": "At the start and at each finish, go down the list and start every task that can start.",
     "activity": "Tasks start strictly in the order of the list.",
@@ -71,7 +71,7 @@ def _assumptions(project: ProjectData) -> list[str]:
     ]
     return lines + ["Dates count a duration of 1 as a weekday, with no holidays."] * bool(project.start_date)
 
-
+# %% ../../../nbs/problems/project/findings.ipynb #2161e58f
 def project_findings(project: ProjectData, solution: Any, size: int, rng: Rng) -> Findings:
     """What becomes of a list in `size` scenarios."""
     runs = run_plan(project, solution, size, rng)

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['ProjectData', 'link_bounds', 'draw_durations', 'check_list', 'check_solution', 'first_list', 'project_model']
 
-# %% ../../../nbs/problems/project/instance.ipynb #05157f42
+# %% ../../../nbs/problems/project/instance.ipynb #61f31c23
 import copy
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,14 +25,8 @@ from ..distributions import Spread, scaled_beta
 from .calendar import deadline_in_days, start_day
 from .crowded import crowded_policy
 from .hybrid import Gated
-from seqpre.problems.project.kernel import (
-    HybridPolicy,
-    ProjectModel,
-    ResourcePolicy,
-    Site,
-    activity_policy,
-    linked_policy,
-)
+from .kernel import HybridPolicy, ProjectModel, ResourcePolicy, Site, activity_policy
+from .linked import linked_policy
 from .moves import Reinsertion, by_urgency, new_drag, urgency
 from .network import Job, Link, build_network, linearise, longest_paths
 

@@ -6,10 +6,10 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Site', 'launch', 'makespan', 'ActivityPolicy', 'SparseActivityPolicy', 'activity_policy', 'ResourcePolicy',
-           'HybridPolicy', 'LinkedPolicy', 'linked_policy', 'ProjectModel', 'set_gates', 'keep_gates']
+__all__ = ['Site', 'launch', 'makespan', 'ActivityPolicy', 'SparseActivityPolicy', 'activity_policy', 'ResourcePolicy', 'enqueue',
+           'HybridPolicy', 'ProjectModel', 'set_gates', 'keep_gates']
 
-# %% ../../../nbs/problems/project/kernel.ipynb #73da3e21
+# %% ../../../nbs/problems/project/kernel.ipynb #a701450c
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -18,17 +18,7 @@ import numpy as np
 
 from ...core.compiling import INDEX, Floats, Ints, generic, implements, kernel
 from ...method.protocol import CANDIDATE, INCUMBENT, evaluate, settle
-from seqpre.problems.project.network import (
-    Job,
-    Link,
-    Network,
-    fits,
-    forbidden_sets,
-    give,
-    lay_out,
-    refill,
-    take,
-)
+from .network import Job, Network, fits, forbidden_sets, give, lay_out, refill, take
 
 # %% ../../../nbs/problems/project/kernel.ipynb #8387bf58
 class Site(NamedTuple):
@@ -128,7 +118,7 @@ def activity_policy(jobs: Sequence[Job], network: Network) -> ActivityPolicy | S
     first_group = np.cumsum([0, *map(len, groups)]).astype(INDEX)
     return SparseActivityPolicy(*lay_out(awaited), first_group, *lay_out([g for own in groups for g in own]))
 
-# %% ../../../nbs/problems/project/kernel.ipynb #79e891d4
+# %% ../../../nbs/problems/project/kernel.ipynb #b755f9a8
 class ResourcePolicy(NamedTuple):
     """Any job that can start does, in list order."""
 
@@ -137,7 +127,7 @@ class ResourcePolicy(NamedTuple):
 
 
 @kernel
-def _enqueue(queue: Ints, queued: int, job: int, rank: Ints) -> None:
+def enqueue(queue: Ints, queued: int, job: int, rank: Ints) -> None:
     while queued > 0 and rank[queue[queued - 1]] > rank[job]:
         queue[queued] = queue[queued - 1]
         queued -= 1
@@ -150,7 +140,7 @@ def _unlock(policy: ResourcePolicy, network: Network, queued: int, done: int, ra
         job = network.after[link]
         policy.unmet[job] -= 1
         if policy.unmet[job] == 0:
-            _enqueue(policy.queue, queued, job, rank)
+            enqueue(policy.queue, queued, job, rank)
             queued += 1
     return queued
 
@@ -220,100 +210,6 @@ def _whatever_fits(
             running -= 1
             free = give(network.resources, free, site.running[running])
             queued = _unlock(policy, network, queued, site.running[running], rank)
-
-# %% ../../../nbs/problems/project/kernel.ipynb #44920eae
-class LinkedPolicy(NamedTuple):
-    """Any policy, for jobs with release times."""
-
-    first_link: Ints  # [job], into the next three
-    follower: Ints
-    terms: Floats  # [link] a, lag and b
-    is_free: Any  # [job] it may start at its release, whatever else goes on
-    gates: Any  # what holds a job back for those above it in the list
-    unmet: Ints  # [job] links from jobs that have not started; -1 once it has
-    release: Floats
-    queue: Ints
-
-
-@kernel
-def _release(policy: LinkedPolicy, queued: int, job: int, start: float, durations: Floats, rank: Ints) -> int:
-    policy.unmet[job] = -1
-    for link in range(policy.first_link[job], policy.first_link[job + 1]):
-        other, terms = policy.follower[link], policy.terms[link]
-        time = start + terms[0] * durations[job] + terms[1] - terms[2] * durations[other]
-        policy.release[other], policy.unmet[other] = max(policy.release[other], time), policy.unmet[other] - 1
-        if policy.unmet[other] == 0:
-            _enqueue(policy.queue, queued, other, rank)
-            queued += 1
-    return queued
-
-
-@kernel
-def _first_queue(policy: LinkedPolicy, order: Ints) -> int:
-    for job in order:
-        policy.unmet[job], policy.release[job] = 0, 0.0
-    for job in policy.follower:
-        policy.unmet[job] += 1
-    queued = 0
-    for job in order:
-        policy.queue[queued] = job
-        queued += policy.unmet[job] == 0
-    return queued
-
-# %% ../../../nbs/problems/project/kernel.ipynb #d52386c2
-@implements(makespan, LinkedPolicy)
-def _with_links(
-    policy: LinkedPolicy, network: Network, site: Site, order: Ints, rank: Ints, durations: Floats
-) -> float:
-    free, running, queued, front = refill(network.resources), 0, _first_queue(policy, order), 0
-    now = end = 0.0
-    while queued > 0:
-        passed, kept, soonest = 0, 0, math.inf
-        while passed < queued:
-            job, passed = policy.queue[passed], passed + 1
-            is_due, is_open = policy.release[job] <= now, front >= policy.gates[rank[job]]
-            if not (is_open and (policy.is_free[job] or (is_due and fits(network.resources, free, job)))):
-                policy.queue[kept], kept = job, kept + 1
-                soonest = soonest if is_due else min(soonest, policy.release[job])
-                continue
-            start = policy.release[job] if policy.is_free[job] else now
-            site.finish[job] = start + durations[job]
-            if durations[job] > 0 and not policy.is_free[job]:
-                free = take(network.resources, free, job)
-                launch(site, running, job, site.finish[job])
-                running += 1
-            end, queued = max(end, site.finish[job]), _release(policy, queued, job, start, durations, rank)
-            while front < len(order) and policy.unmet[order[front]] < 0:
-                front += 1
-        queued, now = kept, min(soonest, site.running_until[running - 1]) if running else soonest
-        while running > 0 and site.running_until[running - 1] <= now:
-            running -= 1
-            free = give(network.resources, free, site.running[running])
-    return end
-
-# %% ../../../nbs/problems/project/kernel.ipynb #27152c0e
-def linked_policy(jobs: Sequence[Job], gates: Ints, is_open: bool) -> LinkedPolicy:
-    """The policy in which the job at each place waits until that place's `gates` first jobs have started."""
-    index, count = {job.id: place for place, job in enumerate(jobs)}, len(jobs)
-    outgoing: list[list[tuple[int, Link]]] = [[] for _ in jobs]
-    for place, job in enumerate(jobs):
-        for link in job.links or map(Link, job.predecessors):
-            outgoing[index[link.before]].append((place, link))
-    terms = np.array(
-        [(k.kind[0] == "F", k.lag, k.kind[1] == "F") for links in outgoing for _, k in links], float
-    ).reshape(-1, 3)
-    first, followers = lay_out([[place for place, _ in links] for links in outgoing])
-    is_free = np.array([is_open and not any(job.needs) for job in jobs])
-    return LinkedPolicy(
-        first,
-        followers,
-        terms,
-        is_free,
-        gates,
-        np.zeros(count, np.int64),
-        np.zeros(count),
-        np.zeros(count + 1, INDEX),
-    )
 
 # %% ../../../nbs/problems/project/kernel.ipynb #a4ebee2b
 class ProjectModel(NamedTuple):

@@ -69,7 +69,7 @@ def with_given(stated: Mapping[str, float], capacities: Any) -> dict[str, float]
         name: amount for name, amount in stated.items() if same_name(name) not in map(same_name, given)
     } | given
 
-# %% ../../../nbs/problems/project/needs.ipynb #69e174a8
+# %% ../../../nbs/problems/project/needs.ipynb #51c7af02
 USUAL_COLUMNS = (
     r"costs?|budget|price|priority|start|finish|end|slack|float|complete|completion|progress|percent|"
     r"status|wbs|outline|level|notes|"
@@ -89,7 +89,7 @@ def holds_numbers(rows: list[Row], column: int) -> bool:
     cells = [row.text(column) for row in rows if row.text(column).casefold() not in NOTHING]
     return sum(bool(re.fullmatch(r"-?\d+([.,]\d+)?", cell)) for cell in cells) > len(cells) / 2
 
-
+# %% ../../../nbs/problems/project/needs.ipynb #fde1d959
 def need_columns(
     table: Table, spare: list[int], capacities: Mapping[str, float], ignore: Collection[str]
 ) -> dict[str, int]:

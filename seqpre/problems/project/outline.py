@@ -89,7 +89,7 @@ def _passed_down(
                 links[job] += [link._replace(before=before) for before in sources]
     return links
 
-# %% ../../../nbs/problems/project/outline.ipynb #e6a773b5
+# %% ../../../nbs/problems/project/outline.ipynb #e98de236
 def _capacities(tasks: Sequence[Task], stated: Mapping[str, float], account: Account) -> dict[str, float]:
     names, assumed = {same_name(name) for name in stated}, dict[str, tuple[str, float]]()
     for name, need in (
@@ -105,7 +105,7 @@ def _capacities(tasks: Sequence[Task], stated: Mapping[str, float], account: Acc
         )
     return {**stated, **dict(assumed.values())}
 
-
+# %% ../../../nbs/problems/project/outline.ipynb #4cd3a4f3
 def assemble(tasks: Sequence[Task], stated: Mapping[str, float], account: Account, source: str) -> Parsed:
     """The jobs and capacities of an outline."""
     leaves = _leaves(tasks, source)

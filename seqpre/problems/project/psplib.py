@@ -48,7 +48,7 @@ def new_project(source: Source, parsed: Parsed, options: dict[str, Any]) -> Proj
     """The project that a reader has found."""
     return Project(source.name, *parsed, source.where, **check_options(options, keywords(Project)))
 
-# %% ../../../nbs/problems/project/psplib.ipynb #1fb4dca7
+# %% ../../../nbs/problems/project/psplib.ipynb #28dc53d6
 _SECTIONS = {
     "PRECEDENCE RELATIONS": r"\W*precedence\W*relations",
     "REQUESTS/DURATIONS": r"\W*requests\W*durations",
@@ -83,7 +83,7 @@ def _sections(lines: list[Line]) -> dict[str, list[Line]]:
             raise lines[-1].fault(f"the section {name} is missing or empty; the file may be cut off.")
     return sections
 
-
+# %% ../../../nbs/problems/project/psplib.ipynb #6ae97f09
 def _by_job(section: list[Line], count: int | None) -> _Links:
     rows: _Links = {}
     for line in (line for line in section if line.is_numeric):
@@ -103,7 +103,7 @@ def _resource_names(section: list[Line]) -> list[str]:
         f"{kind.upper()}{number}" for kind, number in re.findall(r"\b([rnd])[\s;,]*(\d+)", headings, re.I)
     ]
 
-# %% ../../../nbs/problems/project/psplib.ipynb #f589369b
+# %% ../../../nbs/problems/project/psplib.ipynb #abdbd925
 def _refuse_multi_mode(lines: list[Line], links: _Links) -> None:
     for job, (line, (modes, *_)) in links.items():
         if modes != 1:
@@ -114,7 +114,7 @@ def _refuse_multi_mode(lines: list[Line], links: _Links) -> None:
                 "this is a multi-mode project with non-renewable resources, which can't be solved."
             )
 
-
+# %% ../../../nbs/problems/project/psplib.ipynb #1cc70bab
 def parse_psplib(lines: list[Line]) -> Parsed:
     """The jobs and capacities in a single-mode PSPLIB file."""
     declared = _declared(lines, "jobs")

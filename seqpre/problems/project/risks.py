@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['MOST_FINISHES', 'FEWEST_SCENARIOS', 'TORNADO_BARS', 'GANTT_BARS', 'LONGEST_LABEL', 'Runs', 'run_plan', 'criticality',
            'sensitivity', 'draw_tornado', 'draw_bands', 'plot_tornado', 'plot_bands', 'plot_finish']
 
-# %% ../../../nbs/problems/project/risks.ipynb #f614b221
+# %% ../../../nbs/problems/project/risks.ipynb #939d43b2
 import bisect
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -47,9 +47,9 @@ def run_plan(project: ProjectData, solution: Any, size: int = USUAL_SIZE, rng: R
         finishes[scenario] = model.site.finish
     return Runs(model.order[INCUMBENT].astype(np.int64), durations, finishes)
 
-# %% ../../../nbs/problems/project/risks.ipynb #3bb4c35d
+# %% ../../../nbs/problems/project/risks.ipynb #c2431629
 def _critical(project: ProjectData, durations: Floats, finishes: Floats) -> set[int]:
-    slack, by_finish = 1e-9 * finishes.max(), np.argsort(finishes).tolist()
+    slack, by_finish = 1e-9 * finishes.max(), list[int](np.argsort(finishes).tolist())
     ends, starts, lengths = np.sort(finishes).tolist(), (finishes - durations).tolist(), durations.tolist()
 
     def ending_at(time: float) -> list[int]:

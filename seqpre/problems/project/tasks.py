@@ -6,27 +6,23 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['TASK_COLUMNS', 'IN_DAYS', 'find_tasks', 'parse_tasks', 'read_tasks']
+__all__ = ['IN_DAYS', 'parse_tasks', 'read_tasks']
 
-# %% ../../../nbs/problems/project/tasks.ipynb #3413f87d
-import datetime
+# %% ../../../nbs/problems/project/tasks.ipynb #bfddcdef
 import itertools
 import re
-from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, cast
-
-import numpy as np
 
 from ...core.errors import InputError, check_options, keywords, listing
 from ...files.account import Account
-from ...files.headings import locate, plain, same_name
-from ...files.sheets import Exact, Sheet
+from ...files.headings import locate, plain
+from ...files.sheets import Sheet
 from ...files.source import Doubt, Source
 from ...files.tables import Row, Table, account_for, find_table, stated_options
-from ...files.text import to_number
-from ...files.units import WORKING_DAYS, date_option, date_order, heading_unit, to_span, unit_named
-from .cells import NOTHING, link_kind, written_links, written_needs
+from ...files.units import date_option, date_order
+from .cells import NOTHING, written_links, written_needs
+from .columns import ESTIMATES, TASK_COLUMNS, find_tasks, settle_columns
 from seqpre.problems.project.needs import (
     CAPACITY_COLUMNS,
     USUAL_COLUMNS,
@@ -36,319 +32,20 @@ from seqpre.problems.project.needs import (
     with_given,
 )
 from .network import MAX_JOBS, Link
-from .outline import Task, assemble, nest_by_level
+from .outline import Task, assemble
 from .project import Project
 from .psplib import Parsed
+from seqpre.problems.project.rows import (
+    _lag,
+    identified,
+    linking_columns,
+    nest_tasks,
+    row_links,
+    row_timing,
+    row_unit,
+)
 
-# %% ../../../nbs/problems/project/tasks.ipynb #4fe526b2
-def _forms(stems: str, *endings: str) -> tuple[str, ...]:
-    return tuple(f"{stem} {ending}".strip() for ending in ("", *endings) for stem in stems.split(","))
-
-
-TASK_COLUMNS = {
-    "id": (
-        *_forms("task,job,activity", "id", "code", "number", "no")[3:],
-        "no",
-        "nr",
-        "number",
-        "code",
-        "tid",
-        "key",
-        "ref",
-        "unique id",
-    ),
-    "name": (
-        *_forms("task,activity,job", "name")[::-1],
-        "title",
-        "tasks",
-        "work item",
-        "description",
-        "task description",
-        "activity description",
-    ),
-    "duration": (
-        "mean duration",
-        "mean",
-        "days",
-        "hours",
-        "weeks",
-        "time",
-        "estimate",
-        "dur",
-        "length",
-        "minutes",
-        "months",
-        "working days",
-    ),
-    "optimistic": (
-        *_forms("optimistic,min,minimum,best,best case,low,opt", "duration", "time", "estimate"),
-        "duration optimistic",
-    ),
-    "most likely": _forms(
-        "most likely,likely,mode,realistic,most probable,ml", "duration", "time", "estimate"
-    ),
-    "pessimistic": (
-        *_forms("pessimistic,max,maximum,worst,worst case,high,pess", "duration", "time", "estimate"),
-        "duration max",
-    ),
-    "unit": ("duration unit", "duration units", "time unit"),
-    "predecessors": (
-        *_forms(
-            "predecessor,immediate predecessors,immediate predecessor,depends "
-            "on,dependencies,dependency,after,preds,pred,prerequisites,preceded by,blocked by,follows",
-            "ids",
-            "id",
-            "1",
-        ),
-        "predecessor details",
-    ),
-    "successors": ("successor", "successor ids"),
-    "link type": (
-        "dependency type",
-        "relationship",
-        "relationship type",
-        "relation",
-        "predecessor type",
-        "link type 1",
-        "link",
-    ),
-    "lag": ("lag time", "lead lag", "lag 1"),
-    "lead": ("lead days",),
-    "resources": (
-        "resource names",
-        "resource name",
-        "resource",
-        "assigned to",
-        "assignee",
-        "assignees",
-        "assigned",
-        "needs",
-        "resource needs",
-    ),
-    "wbs": ("wbs code", "wbs id", "wbs number", "outline number"),
-    "level": ("outline level", "indent", "indent level"),
-    "parent": ("parent id", "parent task"),
-    "summary": ("is summary", "summary task", "task type", "type"),
-    "start": ("start date", "begin", "begin date"),
-    "finish": ("finish date", "end", "end date"),
-}
-_ESTIMATES, _LINKING = ("optimistic", "most likely", "pessimistic"), ("predecessors", "link type", "lag")
-
-# %% ../../../nbs/problems/project/tasks.ipynb #eede50e9
-def find_tasks(sheets: list[Sheet]) -> Table | None:
-    """The task table on these sheets, if there is one."""
-    capacities, several = (
-        find_table(sheets, CAPACITY_COLUMNS),
-        (*_LINKING, "resources", "start", "finish", "name"),
-    )
-    for timing, key in itertools.product(
-        [["duration"], ["most likely"], ["start", "finish"]], ("name", "id", "wbs")
-    ):
-        if table := find_table(
-            sheets, {name: TASK_COLUMNS[name] for name in (key, *timing)}, TASK_COLUMNS, capacities, several
-        ):
-            return table
-    return None
-
-
-def _settle_columns(table: Table) -> None:
-    """Decide from their content what the headings leave open."""
-    columns, rows = table.columns, table.rows
-    if "name" in columns and "id" not in columns:
-        named = {
-            same_name(word) for row in rows for word in re.split(r"[\s,;]+", row.text("predecessors"))
-        } - set(NOTHING)
-        first = next(place for place, heading in enumerate(table.headings) if heading)
-        is_key = plain(table.heading(first)) in ("activity", "task", "job") or named & {
-            same_name(row.text(first)) for row in rows
-        }
-        columns |= {"id": first} if is_key and first not in columns.values() else {}
-    if (
-        "id" not in columns
-        and "wbs" in columns
-        and ("name" not in columns or any(re.search(r"^\d", row.text("predecessors")) for row in rows))
-    ):
-        columns["id"] = columns["wbs"]
-    if (
-        "link type" not in columns
-        and "summary" in columns
-        and any(re.fullmatch("(?i)[fs]{2}", row.text("summary")) for row in rows)
-    ):
-        columns["link type"] = columns.pop("summary")
-    if "resources" in columns and holds_numbers(rows, columns["resources"]):
-        del columns["resources"]
-    for place in (
-        place for place in table.filled() if "resources" not in columns and place not in columns.values()
-    ):
-        if all(re.fullmatch(r"\{.*:.*\}|", row.text(place)) for row in rows):
-            columns["resources"] = place
-    for name in ("start", "finish") if columns.keys() & {"duration", "most likely"} else ():
-        columns.pop(name, None)
-
-# %% ../../../nbs/problems/project/tasks.ipynb #f3eea4ce
-def _unit(row: Row) -> str | None:
-    if row.text("unit") and not unit_named(row.text("unit")):
-        raise row.fault(f"the unit {row.text('unit')!r} is not one of time.")
-    units = (heading_unit(row.table.heading(name)) for name in ("duration", "most likely", "pessimistic"))
-    return unit_named(row.text("unit")) or next(filter(None, units), None)
-
-
-def _timing(row: Row, dates: str | None) -> tuple[float, tuple[float, float, float] | None]:
-    def span(name: str) -> float:
-        own = (
-            heading_unit(row.table.heading(name))
-            if name != "optimistic" or "(" in row.table.heading(name)
-            else None
-        )
-        return row.span(name, WORKING_DAYS, unit_named(row.text("unit")) or own or _unit(row))
-
-    if "start" in row.table.columns:
-        (first, _), (last, _) = row.moment("start", dates), row.moment("finish", dates)
-        if not (first and last and first <= last):
-            raise row.fault(
-                f"the start and the finish must be two dates in order, not {row.text('start')} and "
-                f"{row.text('finish')}."
-            )
-        return float(np.busday_count(first, last + datetime.timedelta(1))), None
-    middle = "most likely" if row.text("most likely") or "duration" not in row.table.columns else "duration"
-    if not (row.text("optimistic") or row.text("pessimistic")):
-        return span("duration" if row.text("duration") else middle), None
-    low, mode, high = span("optimistic"), span(middle), span("pessimistic")
-    return (low + 4 * mode + high) / 6, (low, mode, high)
-
-# %% ../../../nbs/problems/project/tasks.ipynb #abfa307a
-def _nest(tasks: list[Task], rows: list[Row], named: Mapping[str, Any]) -> None:
-    columns, flags = rows[0].table.columns, [plain(row.text("summary")) for row in rows]
-    is_flag = "summary" in plain(rows[0].table.heading("summary"))
-    for task, flag in zip(tasks, flags):
-        task.is_summary = flag in ("summary", "wbs summary", "wbs", "phase", "group") or (
-            is_flag and flag in ("yes", "y", "true", "1", "x")
-        )
-    codes = [re.sub(r"(\.0)+$|\.$", "", row.text("wbs" if "wbs" in columns else "id")) for row in rows]
-    coded, indents = dict(zip(codes, tasks)), [getattr(row.text("name"), "indent", 0) // 2 for row in rows]
-    if any(same_name(row.text("parent")) in named for row in rows):
-        for task, row in zip(tasks, rows):
-            task.parent = named.get(same_name(row.text("parent").removesuffix(".0")))
-    elif len(coded) == len(rows) and any(
-        code.rpartition(".")[0] in coded.keys() - {""} for code in [c for c in codes if "." in c][:50]
-    ):
-        for task, code in zip(tasks, codes):
-            above = (".".join(code.split(".")[:depth]) for depth in range(code.count("."), 0, -1))
-            task.parent = next((coded[prefix].id for prefix in above if prefix in coded), None)
-    elif "level" in columns and all(re.fullmatch(r"\d+(\.0)?", row.text("level")) for row in rows):
-        nest_by_level(tasks, [row.number("level") for row in rows])
-    elif len(set(indents)) > 1:
-        nest_by_level(tasks, indents)
-    else:
-        nest_by_level(tasks, [not task.is_summary for task in tasks])
-
-# %% ../../../nbs/problems/project/tasks.ipynb #d6d9577f
-def _linking_columns(table: Table) -> dict[str, list[int]]:
-    places, bare = {}, [re.sub(r" ?\d+$", "", plain(heading)) for heading in table.headings]
-    for name in (name for name in _LINKING if name in table.columns):
-        places[name] = [
-            place
-            for place, heading in enumerate(bare)
-            if heading.rstrip("s") == bare[table.columns[name]].rstrip("s")
-        ]
-    filled = table.filled()
-    while (
-        (after := places.get("predecessors", [-2])[-1] + 1) >= 0
-        and not table.heading(after)
-        and after <= max(filled, default=0)
-    ):
-        places["predecessors"].append(after)
-    return places
-
-
-def _lag(row: Row, text: str, before: Task | None) -> float:
-    try:
-        if text.endswith("%"):
-            return to_number(text[:-1]) / 100 * (before.duration if before else 0)
-        unit = heading_unit(row.table.heading("lag")) or _unit(row)
-        return (
-            to_span(text, WORKING_DAYS, unit, "." if isinstance(text, Exact) else row.table.decimal)[0]
-            if text
-            else 0.0
-        )
-    except ValueError as error:
-        raise row.fault(f"the lag {text!r} {error}.") from None
-
-
-def _links(
-    row: Row, places: dict[str, list[int]], named: Mapping[str, Any], by_id: dict[Any, Task]
-) -> Iterator[Link]:
-    for turn, place in enumerate(places.get("predecessors", [])):
-        written = written_links(row.text(place), named)
-        cells = [
-            row.text(own[min(turn, len(own) - 1)]) if (own := places.get(name)) else ""
-            for name in _LINKING[1:]
-        ]
-        kinds, lags = (
-            re.split("[;,]" if len(written) > 1 else ";", cell) if len(written) > 1 else [cell]
-            for cell in cells
-        )
-        if written and not {len(kinds), len(lags)} <= {1, len(written)}:
-            raise row.fault(
-                f"there are {len(written)} predecessors, but {max(len(kinds), len(lags))} kinds or lags."
-            )
-        for i, (before, kind, lag) in enumerate(written):
-            lag = lag or (
-                ""
-                if (text := lags[i % len(lags)].strip()).casefold() in NOTHING
-                else lags[0]
-                if len(lags) == 1
-                else text
-            )
-            try:
-                kind = kind or link_kind(kinds[i % len(kinds)])
-            except ValueError as error:
-                raise row.fault(f"the link type {cells[0]!r} {error}.") from None
-            yield Link(
-                before,
-                kind,
-                _lag(row, lag, by_id.get(before)) - _lag(row, row.text("lead"), by_id.get(before)),
-            )
-
-# %% ../../../nbs/problems/project/tasks.ipynb #79358187
-def _identified(table: Table, account: Account) -> tuple[list[Task], dict[str, Any]]:
-    """A task for each row, and the ids by every name that a link may use."""
-    rows, key = table.rows, "id" if "id" in table.columns else "name"
-    names = [same_name(row.text("name")) for row in rows]
-    links = [row.text("predecessors") for row in rows if row.text("predecessors").casefold() not in NOTHING]
-    by_row = (
-        key == "name"
-        and links
-        and all(text[0].isdigit() for text in links)
-        and not any(name[:1].isdigit() for name in names)
-    )
-    if by_row:
-        account.notice(
-            "There is no column of ids, so the predecessors are taken for row numbers, counted from 1."
-        )
-    tasks, seen = [], set()
-    for number, row in enumerate(rows, 1):
-        tasks.append(
-            Task(
-                number if by_row else row.identifier(key),
-                str(row.text("name")) * bool(by_row or key == "id"),
-                row.line,
-            )
-        )
-        if same_name(tasks[-1].id) in seen:
-            raise row.fault(f"duplicate id: job {tasks[-1].id} is listed twice.")
-        seen.add(same_name(tasks[-1].id))
-    named: dict[str, Any] = {}
-    for texts in (
-        names,
-        [same_name(row.text("wbs")) for row in rows],
-        [same_name(task.id) for task in tasks],
-    ):
-        counts = Counter(texts)
-        named |= {text: task.id for text, task in zip(texts, tasks) if text and counts[text] == 1}
-    return tasks, named
-
-# %% ../../../nbs/problems/project/tasks.ipynb #ce28ef33
+# %% ../../../nbs/problems/project/tasks.ipynb #e9a9c3b2
 def _stated_capacities(
     table: Table, sheets: list[Sheet], account: Account
 ) -> tuple[dict[str, float], set[int]]:
@@ -370,7 +67,7 @@ def _stated_capacities(
     for row in rows:
         label, own = plain(row.text("name") or row.text("id")), {*table.columns.values(), *beside}
         if label in ("capacity", *CAPACITY_COLUMNS["capacity"]) and not any(
-            map(row.text, ("duration", *_ESTIMATES))
+            map(row.text, ("duration", *ESTIMATES))
         ):
             places = [i for i, cell in enumerate(row.cells) if cell and i not in own and table.heading(i)]
             limits |= {
@@ -382,7 +79,7 @@ def _stated_capacities(
             table.rows.append(row)
     return limits, beside
 
-# %% ../../../nbs/problems/project/tasks.ipynb #6a58575c
+# %% ../../../nbs/problems/project/tasks.ipynb #0f0b9013
 def _fill_in(task: Task, row: Row, columns: Mapping[str, int], account: Account) -> None:
     for place in (
         row.table.repeats.get("resources", [row.table.columns.get("resources", -1)])
@@ -403,7 +100,7 @@ def _fill_in(task: Task, row: Row, columns: Mapping[str, int], account: Account)
 
 
 def _say_units(table: Table, tasks: list[Task], account: Account) -> None:
-    cells = (row.text(name) for row in table.rows for name in ("duration", *_ESTIMATES))
+    cells = (row.text(name) for row in table.rows for name in ("duration", *ESTIMATES))
     if "start" in table.columns:
         account.say(
             f"{IN_DAYS} They are the weekdays from start to finish, both included; the dates themselves "
@@ -413,7 +110,7 @@ def _say_units(table: Table, tasks: list[Task], account: Account) -> None:
             task.id for task in tasks if task.duration == 0 and task.id not in {t.parent for t in tasks}
         ]:
             account.notice(f"Task {listing(empty)} has no weekday, and so takes no time.")
-    elif any(map(_unit, table.rows)) or any(re.search(r"[a-df-z:]", cell, re.I) for cell in cells):
+    elif any(map(row_unit, table.rows)) or any(re.search(r"[a-df-z:]", cell, re.I) for cell in cells):
         account.say(IN_DAYS)
     if any(
         re.search(r"(?i)\d ?e[dw]|elapsed", cell)
@@ -424,7 +121,7 @@ def _say_units(table: Table, tasks: list[Task], account: Account) -> None:
     if any(re.fullmatch(r"(?i).*(?:complete|progress).*", heading) for heading in table.headings):
         account.say("Progress is not used: every task is planned whole.")
 
-# %% ../../../nbs/problems/project/tasks.ipynb #edf4807c
+# %% ../../../nbs/problems/project/tasks.ipynb #238c8456
 IN_DAYS = "Durations are in working days of 8 hours, with 5 to a week and 20 to a month."
 
 
@@ -446,26 +143,26 @@ def parse_tasks(
         if plain(table.heading(place)) not in map(plain, ignore)
     }
     limits, beside = _stated_capacities(table, sheets, account)
-    _settle_columns(table)
-    places, limits, rows = _linking_columns(table), with_given(limits, capacities), table.rows
+    settle_columns(table)
+    places, limits, rows = linking_columns(table), with_given(limits, capacities), table.rows
     used = {
         *table.columns.values(),
         *beside,
         *itertools.chain(*places.values(), table.repeats.get("resources", [])[1:]),
     }
     columns = need_columns(table, [i for i in range(len(table.headings)) if i not in used], limits, ignore)
-    tasks, named = _identified(table, account)
+    tasks, named = identified(table, account)
     if tasks:
-        _nest(tasks, rows, named)
+        nest_tasks(tasks, rows, named)
     parents, by_id = {task.parent for task in tasks}, {task.id: task for task in tasks}
     dates = dates or date_order(row.text(name) for row in rows for name in ("start", "finish"))
     for task, row in zip(tasks, rows):
         task.duration, task.estimates = (
-            (0, None) if task.is_summary or task.id in parents else _timing(row, dates)
+            (0, None) if task.is_summary or task.id in parents else row_timing(row, dates)
         )
         _fill_in(task, row, columns, account)
     for task, row in zip(tasks, rows):
-        task.links += _links(row, places, named, by_id)
+        task.links += row_links(row, places, named, by_id)
     for task, row in zip(tasks, rows):
         for after, kind, lag in written_links(row.text("successors"), named):
             if after not in by_id:

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['read_project_xml', 'read_xer']
 
-# %% ../../../nbs/problems/project/tools.ipynb #a1ba767f
+# %% ../../../nbs/problems/project/tools.ipynb #b349b55d
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -61,7 +61,7 @@ def _number(source: Source, text: str | None, default: float = 0.0) -> float:
     except ValueError as error:
         raise InputError(f"the value {text!r} {error}.", source.where) from None
 
-# %% ../../../nbs/problems/project/tools.ipynb #78da8278
+# %% ../../../nbs/problems/project/tools.ipynb #80510edf
 _XML_KINDS, _PERCENT_FORMATS = {"0": "FF", "1": "FS", "2": "SF", "3": "SS"}, ("19", "20", "51", "52")
 _ELAPSED_FORMATS = ("4", "6", "8", "10", "12", "36", "38", "40", "42", "44")
 
@@ -91,7 +91,7 @@ def _days(source: Source, minutes: float, form: str | None, day: float) -> float
         source.account.notice("Seven elapsed days count as five working days.")
     return minutes / 1440 * 5 / 7 if form in _ELAPSED_FORMATS else minutes / day
 
-
+# %% ../../../nbs/problems/project/tools.ipynb #2f152161
 def _xml_task(source: Source, element: Any, day: float) -> Task:
     number, text = element.findtext("ID") or element.findtext("UID") or "", element.findtext("Duration") or ""
     task = Task(
@@ -108,7 +108,7 @@ def _xml_task(source: Source, element: Any, day: float) -> Task:
     task.duration = _days(source, minutes, element.findtext("DurationFormat"), day)
     return task
 
-# %% ../../../nbs/problems/project/tools.ipynb #417dc6a6
+# %% ../../../nbs/problems/project/tools.ipynb #c44c3016
 def _xml_links(
     source: Source, element: Any, by_uid: dict[str, Task], skipped: set[str], day: float
 ) -> Iterator[Link]:
@@ -135,7 +135,7 @@ def _xml_links(
             )
             yield Link(by_uid[uid].id, _XML_KINDS[kind], lag)
 
-
+# %% ../../../nbs/problems/project/tools.ipynb #48f64cc8
 def _xml_resources(source: Source, root: Any, by_uid: dict[str, Task]) -> dict[str, float]:
     names, stated = {}, dict[str, float]()
     for resource in root.findall("Resources/Resource"):

@@ -27,7 +27,7 @@ from .roads import MAX_CUSTOMERS, Stop, check_customer_count
 from .routing import Routing
 from .solomon import ROUTING_OPTIONS, Instance, new_routing
 
-# %% ../../../nbs/problems/routing/customers.ipynb #10a8e69e
+# %% ../../../nbs/problems/routing/customers.ipynb #055286f1
 def _window(*ends: str) -> tuple[str, ...]:
     stems = (
         "{}",
@@ -43,7 +43,7 @@ def _window(*ends: str) -> tuple[str, ...]:
     )
     return tuple(stem.format(end) for stem in stems for end in ends)
 
-
+# %% ../../../nbs/problems/routing/customers.ipynb #ee01ef86
 CUSTOMER_COLUMNS = {
     "id": (
         "customer id",
@@ -151,7 +151,7 @@ def _find_customers(sheets: list[Sheet], has_matrix: bool) -> Table | None:
     )
     return next(filter(None, tables), None)
 
-# %% ../../../nbs/problems/routing/customers.ipynb #41a3d6b7
+# %% ../../../nbs/problems/routing/customers.ipynb #c7998f68
 def _window_cells(row: Row) -> list[str]:
     cells = (
         re.split(r" *(?:[-–—]| to ) *", row.text("window"))
@@ -178,7 +178,7 @@ def _times(row: Row, has_clock: bool) -> Iterator[float]:
                 else row.span(name, MINUTES)
             )
 
-
+# %% ../../../nbs/problems/routing/customers.ipynb #e4aeb4b9
 def _stop(row: Row, number: int, has_clock: bool) -> Stop:
     columns = row.table.columns
     key = next((name for name in ("id", "name") if name in columns), None)
@@ -235,7 +235,7 @@ def _fleet_settings(table: Table) -> Iterator[tuple[str, Any]]:
             raise row.fault(f"the {name} differs from that above, but all vehicles must be alike.")
         yield from zip([name.removesuffix(" noise")], values)
 
-# %% ../../../nbs/problems/routing/customers.ipynb #f7954d10
+# %% ../../../nbs/problems/routing/customers.ipynb #6afe4482
 def _instance(table: Table, account: Account, options: dict[str, Any]) -> Instance:
     for name in (
         ("x", "y") if {"latitude", "longitude"} <= table.columns.keys() else ("latitude", "longitude")
@@ -276,7 +276,7 @@ def _instance(table: Table, account: Account, options: dict[str, Any]) -> Instan
         account.notice(f"The demand of {listing(blank)} is empty, and counts as 0.")
     return Instance(stops, None, None, None, defaults, is_on_earth, has_clock, _said_depot(table))
 
-
+# %% ../../../nbs/problems/routing/customers.ipynb #48c0e930
 def read_customers(source: Source, options: dict[str, Any]) -> Routing | None:
     """The instance in a customer table."""
     if any(re.match(r"\W*number\W+capacity", line.text, re.I) for line in source.head[:50]):

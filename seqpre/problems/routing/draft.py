@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['LONGEST_STRING', 'MOST_ROUTES', 'BLINK', 'NEW_ROUTE', 'MOST_LOOSE', 'NEAREST', 'HOT', 'COLD', 'AMPLE', 'Draft',
            'route_drafter']
 
-# %% ../../../nbs/problems/routing/draft.ipynb #439f23b5
+# %% ../../../nbs/problems/routing/draft.ipynb #8d1cd693
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -231,7 +231,7 @@ def _revise(draft: Draft, evaluations: int, temperature: float, rng: Rng) -> Non
             draft.old_size[route] = -1
         draft.spent[0] += 1
 
-# %% ../../../nbs/problems/routing/draft.ipynb #bc86ff6a
+# %% ../../../nbs/problems/routing/draft.ipynb #3cf99c0f
 NEAREST, HOT, COLD, AMPLE = 60, 2.0, 0.06, 30_000  # the last in evaluations per customer
 
 
@@ -262,13 +262,15 @@ def _new_draft(routing: RoutingData, pool: Days) -> Draft:
         np.zeros(1, np.int64),
     )
 
-
+# %% ../../../nbs/problems/routing/draft.ipynb #1c544ca9
 def route_drafter(routing: RoutingData, pool: Days, call: Callable[..., None]) -> Callable[..., Any]:
     """A function that improves a plan by ruin and recreate."""
     draft = _new_draft(routing, pool)
     road = float(np.take_along_axis(routing.roads.distance, draft.nearest[:, :10], 1)[1:].mean())
 
-    def redraft(solution: Any, evaluations: int, done: float, total: float, rng: Rng) -> tuple[Any, int]:
+    def redraft(
+        solution: Any, evaluations: int, done: float, total: float, rng: Rng
+    ) -> tuple[Any, float, int]:
         draft.stops[:, 0], draft.size[:], draft.cost[:], draft.route[:] = 0, 0, 0, -1
         for route, customers in enumerate(solution):
             draft.stops[route, : len(customers) + 1] = [
@@ -279,6 +281,7 @@ def route_drafter(routing: RoutingData, pool: Days, call: Callable[..., None]) -
         hot = HOT * min(total / len(routing.ids) / AMPLE, 1) ** 0.5
         call(_revise, draft, evaluations, road * max(hot, COLD) ** (1 - done) * COLD**done, rng)
         routes = (stops[:size].tolist() for stops, size in zip(draft.stops, draft.size) if size)
-        return [[routing.ids[customer] for customer in route] for route in routes], int(draft.spent[0])
+        plan = [[routing.ids[customer] for customer in route] for route in routes]
+        return plan, routing.roads.all_round_trips + float(draft.cost.sum()), int(draft.spent[0])
 
     return redraft

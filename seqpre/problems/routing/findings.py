@@ -190,7 +190,7 @@ def plot_map(routing: RoutingData, solution: Any, ax: Axes | None = None) -> Axe
         raise InputError(f"{routing.name} has distances but no coordinates, so it can't be drawn.")
     return cast("Axes", pictures[0].draw(axes(ax, height=5)))
 
-# %% ../../../nbs/problems/routing/findings.ipynb #59e4e1aa
+# %% ../../../nbs/problems/routing/findings.ipynb #4698a77d
 _LEGEND = (
     "'arrival' is the median, and four in five arrivals lie between its p10 and p90. 'load' is the mean "
     "demand up to this stop. 'risk' is the chance of a special trip, because the van is 'late' or "
@@ -208,7 +208,7 @@ def _route_totals(routing: RoutingData, routes: list[list[int]], visits: Visits)
         "refills": rounded([(visits.risk - visits.late)[route].sum() for route in routes], 2),
     }
 
-
+# %% ../../../nbs/problems/routing/findings.ipynb #b8091671
 def routing_findings(routing: RoutingData, solution: Any, size: int, rng: Rng) -> Findings:
     """What becomes of some routes in `size` scenarios."""
     routes, visits = (

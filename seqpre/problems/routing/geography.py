@@ -43,7 +43,7 @@ ROUNDINGS: dict[str, Callable[[Floats], Any]] = {
     "down": np.floor,
 }
 
-# %% ../../../nbs/problems/routing/geography.ipynb #74d789ef
+# %% ../../../nbs/problems/routing/geography.ipynb #00be4665
 def _labelled(sheet: Sheet, stops: Sequence[Stop]) -> Floats | None:
     known = {same_name(stop.label): i for i, stop in enumerate(stops) if stop.label} | {
         same_name(s.id): i for i, s in enumerate(stops)
@@ -72,7 +72,7 @@ def _labelled(sheet: Sheet, stops: Sequence[Stop]) -> Floats | None:
         ]
     return matrix
 
-
+# %% ../../../nbs/problems/routing/geography.ipynb #3eb28369
 def read_matrix(given: Any, what: str, stops: Sequence[Stop], source: Source) -> Floats:
     """A matrix between `stops`, from an array, a DataFrame, a path or some sheets."""
     if hasattr(given, "columns"):

@@ -51,7 +51,7 @@ class Roads(NamedTuple):
     all_round_trips: float
     travel: Any = None  # mean times; the very same array as `distance`, unless speeds differ
 
-# %% ../../../nbs/problems/routing/roads.ipynb #6625156e
+# %% ../../../nbs/problems/routing/roads.ipynb #9c579463
 def check_customer_count(count: int, source: str | None, line: int | None = None) -> None:
     """Refuse an instance with no customers, or too many."""
     if not 0 < count <= MAX_CUSTOMERS:
@@ -78,7 +78,7 @@ def _check_stops(stops: Sequence[Stop], capacity: float, source: str | None) -> 
             raise InputError(f"{'customer' if seen else 'depot'} {stop.id} {cause}.", source, stop.line)
         seen.add(stop.id)
 
-
+# %% ../../../nbs/problems/routing/roads.ipynb #1f3a640e
 def build_roads(
     stops: Sequence[Stop],
     capacity: float,

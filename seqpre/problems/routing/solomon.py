@@ -132,7 +132,7 @@ def new_routing(source: Source, instance: Instance, options: dict[str, Any]) -> 
         )
     return routing
 
-# %% ../../../nbs/problems/routing/solomon.ipynb #86eea803
+# %% ../../../nbs/problems/routing/solomon.ipynb #902c68c0
 _HEADINGS = (
     r"cust|\bno\b|\bid\b",
     r"\bx",
@@ -156,7 +156,7 @@ def is_solomon(lines: list[Line], strictly: bool) -> bool:
     rows = [line.fields for line in lines if line.is_numeric and len(line.fields) > 2]
     return len(rows) > 1 and len({row[0] for row in rows if len(row) == 7}) >= 0.7 * len(rows)
 
-
+# %% ../../../nbs/problems/routing/solomon.ipynb #88f5f652
 def _column_order(head: list[Line]) -> list[int]:
     for line in head:
         found = [
@@ -197,7 +197,7 @@ def _fleet(head: list[Line], customers: int, last: Line) -> tuple[int | None, fl
         )
     return None, bare[0].numbers()[0]
 
-
+# %% ../../../nbs/problems/routing/solomon.ipynb #6443baf7
 def parse_solomon(lines: list[Line]) -> Instance:
     """The instance in a Solomon file."""
     first = next((i for i, line in enumerate(lines) if line.is_numeric and len(line.fields) > 2), None)

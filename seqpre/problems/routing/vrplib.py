@@ -22,7 +22,7 @@ from .roads import Stop, check_customer_count
 from .routing import Routing
 from .solomon import Instance, new_routing
 
-# %% ../../../nbs/problems/routing/vrplib.ipynb #6783328d
+# %% ../../../nbs/problems/routing/vrplib.ipynb #b590013a
 _KEYS = {
     "NAME",
     "COMMENT",
@@ -47,7 +47,7 @@ def is_vrplib(lines: list[Line]) -> bool:
         for line in lines[:200]
     )
 
-
+# %% ../../../nbs/problems/routing/vrplib.ipynb #1a84cc2f
 def _split(lines: list[Line]) -> tuple[_Keys, _Sections]:
     keys: _Keys = {}
     sections: _Sections = {}
@@ -77,7 +77,7 @@ def _split(lines: list[Line]) -> tuple[_Keys, _Sections]:
             raise line.fault("expected KEY : value, or a section; the file may be cut off.")
     return keys, sections
 
-
+# %% ../../../nbs/problems/routing/vrplib.ipynb #8e90fa73
 def _by_node(
     name: str, section: list[Line], size: int, nodes: list[int] | None
 ) -> dict[int, tuple[Line, list[float]]]:

@@ -70,7 +70,7 @@ def run_weeks(surgery: SurgeryData, plan: Any, weeks: Weeks) -> Outturn:
     waits = np.maximum(begins / size - model.plans.starts[0] - week.opens[:, None], 0)
     return Outturn(waits, electives + worked / size, overtime.mean(axis=0), (overtime > 1e-9).mean(axis=0))
 
-# %% ../../../nbs/problems/surgery/findings.ipynb #dceaedcf
+# %% ../../../nbs/problems/surgery/findings.ipynb #42a06d7b
 def _opening(block: Block) -> float:
     return USUAL_OPENING if block.start is None else block.start
 
@@ -99,7 +99,7 @@ def _patients(surgery: SurgeryData, solution: Any, outturn: Outturn) -> Grid:
     names = "patient", "specialty", "block", "day", "room", "start", "clock", "expected_wait"
     return {name: [row[place] for row in rows] for place, name in enumerate(names)}
 
-
+# %% ../../../nbs/problems/surgery/findings.ipynb #3d839d85
 def _blocks(surgery: SurgeryData, solution: Any, outturn: Outturn) -> Grid:
     blocks, lengths = surgery.blocks, surgery.week.lengths
     return {
@@ -129,7 +129,7 @@ def block_table(surgery: SurgeryData, solution: Any) -> pd.DataFrame:
 
     return pd.DataFrame(surgery.observe(solution).tables["Blocks"])
 
-# %% ../../../nbs/problems/surgery/findings.ipynb #7db69bdb
+# %% ../../../nbs/problems/surgery/findings.ipynb #d7f7fa12
 LIKELY, MOST_BLOCKS_DRAWN = 0.5, 60
 
 
@@ -173,7 +173,7 @@ def _assumptions(surgery: SurgeryData) -> list[str]:
         * any(b.start is None for b in surgery.blocks),
     ]
 
-
+# %% ../../../nbs/problems/surgery/findings.ipynb #5f58f556
 def _draw_blocks(blocks: Grid, ax: Axes) -> None:
     rows = np.sort(np.argsort(blocks["overtime_chance"], kind="stable")[-MOST_BLOCKS_DRAWN:])
     ax.barh(

@@ -48,7 +48,7 @@ class Specialty:
     minutes: tuple[float, ...] = ()  # expected
     costs: tuple[float, ...] = ()  # of staying unplanned
 
-# %% ../../../nbs/problems/surgery/hospital.ipynb #770b7671
+# %% ../../../nbs/problems/surgery/hospital.ipynb #2e70a375
 MAX_BLOCKS, MAX_PATIENTS = 5_000, 100_000
 
 
@@ -94,7 +94,7 @@ class Hospital:
         )
         return *trimmed, *settings
 
-
+# %% ../../../nbs/problems/surgery/hospital.ipynb #c4697b02
 SETTINGS = tuple(field.name for field in fields(Hospital))[2:]
 
 

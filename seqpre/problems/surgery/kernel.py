@@ -19,7 +19,7 @@ from ...core.compiling import INDEX, Floats, Ints, generic, implements, kernel
 from ...method.protocol import CANDIDATE, INCUMBENT, evaluate, settle
 from ..parts import Parts, settle_parts, simulate_part, sum_parts
 
-# %% ../../../nbs/problems/surgery/kernel.ipynb #f443b597
+# %% ../../../nbs/problems/surgery/kernel.ipynb #375bccab
 class Week(NamedTuple):
     """The fixed facts of a week, by block."""
 
@@ -63,7 +63,7 @@ class Plans(NamedTuple):
     booked: Ints  # [side, block]
     unplanned: Ints  # [who, specialty]
 
-
+# %% ../../../nbs/problems/surgery/kernel.ipynb #41e66f00
 class Rooms(NamedTuple):
     """Working space for one day, which is also its record."""
 

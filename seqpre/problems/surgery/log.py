@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['USUAL_SPREAD', 'Case', 'parse_log']
 
-# %% ../../../nbs/problems/surgery/log.ipynb #d03d45f5
+# %% ../../../nbs/problems/surgery/log.ipynb #e80221f6
 import math
 import re
 from collections import Counter, defaultdict
@@ -25,7 +25,7 @@ from ...files.units import MINUTES, date_order
 from .hospital import Block
 from .lists import WEEKDAYS, keep_columns
 
-# %% ../../../nbs/problems/surgery/log.ipynb #c6bb21f9
+# %% ../../../nbs/problems/surgery/log.ipynb #78c498e0
 USUAL_SPREAD = 0.4  # sd over mean, for a log with no two cases of a specialty; the competition's least
 
 
@@ -39,7 +39,7 @@ class Case(NamedTuple):
     start: float | None
     is_emergency: bool
 
-
+# %% ../../../nbs/problems/surgery/log.ipynb #5bd54296
 def _case(row: Row, dates: str | None) -> Case | None:
     """None if its duration is missing or impossible."""
     day: Any = next(

@@ -18,7 +18,7 @@ from ..parts import rewrite, settle_parts
 from .kernel import Named, SurgeryModel, blocks_of
 from .starts import usual_start
 
-# %% ../../../nbs/problems/surgery/moves.ipynb #82d89142
+# %% ../../../nbs/problems/surgery/moves.ipynb #bf95ee4c
 @kernel
 def _side(model: SurgeryModel, block: int) -> int:
     return int(model.plans.parts.rows[CANDIDATE, model.week.day[block]] % 2)
@@ -55,7 +55,7 @@ def _edit(model: SurgeryModel, block: int, count: int) -> int:
     plans.booked[_side(model, block), block] = count
     return _side(model, block)
 
-
+# %% ../../../nbs/problems/surgery/moves.ipynb #34d610b4
 @kernel
 def _tidy(starts: Floats, length: float) -> None:
     """Bring the starts within the day, and in order."""

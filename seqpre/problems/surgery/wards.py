@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['is_hospital', 'parse_hospital', 'read_hospital', 'generate_surgery']
 
-# %% ../../../nbs/problems/surgery/wards.ipynb #a18455ce
+# %% ../../../nbs/problems/surgery/wards.ipynb #1914544f
 import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
@@ -35,12 +35,12 @@ from seqpre.problems.surgery.lists import (
     parse_blocks,
     parse_durations,
     parse_settings,
-    parse_waiting,
 )
 from .log import parse_log
 from .surgery import Surgery
+from .waiting import parse_waiting
 
-# %% ../../../nbs/problems/surgery/wards.ipynb #fd0f2186
+# %% ../../../nbs/problems/surgery/wards.ipynb #a2c9caaa
 def _kind(table: Table) -> str:
     has = table.columns.keys()
     is_timed, is_person = {"start", "end"} <= has or "length" in has, bool({"patient", "case"} & has)
@@ -76,7 +76,7 @@ def _ward_table(sheet: Sheet) -> Table | None:
     )
     return table if table and len(table.columns) > 1 else None
 
-
+# %% ../../../nbs/problems/surgery/wards.ipynb #d5d37b1e
 def _sort_tables(sheets: list[Sheet]) -> dict[str, Table]:
     """The first table of each kind. A second one is left to be noticed as unused."""
     tables: dict[str, Table] = {}
@@ -108,7 +108,7 @@ def is_hospital(sheets: list[Sheet]) -> bool:
         for table in tables
     )
 
-# %% ../../../nbs/problems/surgery/wards.ipynb #e28ee82c
+# %% ../../../nbs/problems/surgery/wards.ipynb #aa2b6a73
 _NEEDED = {
     "blocks": "day, specialty",
     "specialties": "specialty, mean, sd",
@@ -131,7 +131,7 @@ def _refuse_missing(tables: dict[str, Table], has: dict[str, Any], account: Acco
         )
         raise InputError(f"a hospital also needs a table of: {'; '.join(missing)}. {advice} {found}", source)
 
-
+# %% ../../../nbs/problems/surgery/wards.ipynb #e39fd629
 def parse_hospital(
     sheets: list[Sheet], source: str, settings: Mapping[str, Any], account: Account | None = None
 ) -> Hospital:
