@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['MAX_CELLS', 'FIRST_ROWS', 'Exact', 'Indented', 'Sheet', 'text_sheets', 'is_workbook', 'read_sheets', 'csv_text',
            'write_csv', 'write_workbook']
 
-# %% ../../nbs/files/sheets.ipynb #02cc6cd1
+# %% ../../nbs/files/sheets.ipynb #f75096a6
 import csv
 import datetime
 import io

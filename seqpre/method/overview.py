@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['HOURS', 'PLAN_A', 'PLAN_B', 'DAYS', 'draw_days', 'closing_time']
 
-# %% ../../nbs/method/overview.ipynb #5b3292c3
+# %% ../../nbs/method/overview.ipynb #d91938b0
 import numpy as np
 
 from ..core.compiling import Floats, Rng

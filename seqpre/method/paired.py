@@ -6,12 +6,11 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['REJECTIONS_PER_SCENARIO', 'PATIENCE', 'USUAL_BUDGET', 'FIRST_SHARES', 'TIES', 'PAST_WEIGHT', 'EFFECT_WEIGHT',
-           'TAIL_SCENARIOS', 'CLOSING', 'RARE_PER_ORDINARY', 'RARE_PER_PATIENCE', 'FULL_PATIENCE', 'PROBE', 'AUDIT',
-           'LARGEST_STRATUM', 'Measure', 'PAIRED', 'Beliefs', 'Paired', 'paired_pool', 'new_paired', 'least_known',
-           'audit']
+__all__ = ['REJECTIONS_PER_SCENARIO', 'PATIENCE', 'USUAL_BUDGET', 'FIRST_SHARES', 'TIES', 'PRIOR_WEIGHT', 'TAIL_SCENARIOS',
+           'CLOSING', 'RARE_PER_ORDINARY', 'RARE_PER_PATIENCE', 'FULL_PATIENCE', 'PROBE', 'AUDIT', 'LARGEST_STRATUM',
+           'Measure', 'PAIRED', 'Beliefs', 'Paired', 'paired_pool', 'new_paired', 'least_known', 'audit']
 
-# %% ../../nbs/method/paired.ipynb #c1c109d4
+# %% ../../nbs/method/paired.ipynb #8f365f9c
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -116,15 +115,15 @@ def _patience(beliefs: Beliefs, ledger: Ledger) -> float:
     share = beliefs.first_share + (1 - beliefs.first_share) * min(elapsed(ledger) / ledger.horizon, 1.0)
     return PATIENCE * math.sqrt(math.sqrt(ledger.horizon / USUAL_BUDGET)) * share
 
-# %% ../../nbs/method/paired.ipynb #ef615d6b
-PAST_WEIGHT, EFFECT_WEIGHT = 1.5, 1.5  # each counts as this many differences
+# %% ../../nbs/method/paired.ipynb #845b73ac
+PRIOR_WEIGHT = 1.5  # each of the last two counts as this many differences
 
 
 @kernel
 def _noise(beliefs: Beliefs, n: int, total: float, squares: float) -> float:
     effect = total * total / n
-    mixed = max(squares - effect, 0.0) + PAST_WEIGHT * beliefs.variance + EFFECT_WEIGHT * effect
-    return math.sqrt(mixed / (n - 1 + PAST_WEIGHT + EFFECT_WEIGHT))
+    mixed = max(squares - effect, 0.0) + PRIOR_WEIGHT * beliefs.variance + PRIOR_WEIGHT * effect
+    return math.sqrt(mixed / (n - 1 + 2 * PRIOR_WEIGHT))
 
 
 @kernel

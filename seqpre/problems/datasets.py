@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['PROBLEMS', 'MissingData', 'benchmark_file', 'load', 'open_problem']
 
-# %% ../../nbs/problems/datasets.ipynb #2dca018a
+# %% ../../nbs/problems/datasets.ipynb #9de4e2a7
 import functools
 import os
 import re

@@ -11,7 +11,7 @@ __all__ = ['TREND_MEMORY', 'LEVEL_MEMORY', 'SAFER_MEMORY', 'LEANING', 'STAGES', 
            'LADDER_REACH', 'OFFSETS', 'measured_prices', 'priced', 'steer', 'drop_anchor', 'AnchoredTrack',
            'line_through', 'AnchoredFinish', 'settle_limits']
 
-# %% ../../nbs/search/constraints.ipynb #68fee8af
+# %% ../../nbs/search/constraints.ipynb #841cc5ad
 import bisect
 import functools
 import math

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['GOLDEN', 'SHORTEST_COURSE', 'FIRST_ROUND', 'Course', 'new_course', 'gap', 'Winner', 'Track', 'race']
 
-# %% ../../nbs/search/race.ipynb #19f4e085
+# %% ../../nbs/search/race.ipynb #e1f9a54d
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['MOST_KEPT', 'FIRST_ROWS', 'RULE_OF_THUMB', 'measure', 'against', 'Exam', 'brief', 'briefing_lines', 'Briefed']
 
-# %% ../../nbs/solving/briefing.ipynb #19b477d9
+# %% ../../nbs/solving/briefing.ipynb #0cabcc9d
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, cast
@@ -22,7 +22,10 @@ from ..problems.findings import USUAL_SIZE, Findings, some
 from ..problems.protocol import BaseProblem
 from ..search.protocol import stream
 
-# %% ../../nbs/solving/briefing.ipynb #1e4abd63
+# %% ../../nbs/solving/briefing.ipynb #3c6e6e8f
+MOST_KEPT = 10_000  # costs of a test that are stored
+
+
 def measure(objective: Any, costs: Floats, others: Floats | None = None) -> tuple[float, float]:
     """The objective's value on a random sample, less that of `others` on the same one; and its standard
     error.
@@ -64,8 +67,8 @@ def against(
         "costs": theirs[:MOST_KEPT].tolist(),
     }
 
-# %% ../../nbs/solving/briefing.ipynb #8f1f6ff2
-MOST_KEPT, FIRST_ROWS = 10_000, 5  # costs of a test that are stored; rows of a plan in a summary
+# %% ../../nbs/solving/briefing.ipynb #2508cf38
+FIRST_ROWS = 5  # of a plan, in a summary
 RULE_OF_THUMB = "a rule of thumb, with no search"
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['KEY_WIDTH', 'LEAD', 'LEAD_PER_VARIATION', 'LEADS_PER_WIDTH', 'Gated', 'project_dials']
 
-# %% ../../../nbs/problems/project/hybrid.ipynb #6cb41790
+# %% ../../../nbs/problems/project/hybrid.ipynb #72df9aec
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Project', 'generate_project']
 
-# %% ../../../nbs/problems/project/project.ipynb #7d89a26a
+# %% ../../../nbs/problems/project/project.ipynb #b1c9c422
 import copy
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self

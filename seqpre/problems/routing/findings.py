@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['OFTEN', 'NOTABLE', 'MOST_LABELS', 'Visits', 'drive_plan', 'risk', 'route_table', 'plot_map', 'routing_findings']
 
-# %% ../../../nbs/problems/routing/findings.ipynb #30774e3d
+# %% ../../../nbs/problems/routing/findings.ipynb #9ed2f04b
 import functools
 import math
 from collections.abc import Iterator

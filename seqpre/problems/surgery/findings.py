@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['USUAL_OPENING', 'LIKELY', 'MOST_BLOCKS_DRAWN', 'Outturn', 'run_weeks', 'patient_table', 'block_table',
            'surgery_findings']
 
-# %% ../../../nbs/problems/surgery/findings.ipynb #e17e7edf
+# %% ../../../nbs/problems/surgery/findings.ipynb #87a73dd5
 import functools
 from collections import Counter
 from collections.abc import Iterator
