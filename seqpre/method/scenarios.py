@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['random_levels', 'descriptive_levels']
 
-# %% ../../nbs/method/scenarios.ipynb #8fe02a37
+# %% ../../nbs/method/scenarios.ipynb #1b5189b9
 import numpy as np
 
 from ..core.compiling import Floats, Rng

@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['Site', 'launch', 'makespan', 'ActivityPolicy', 'SparseActivityPolicy', 'activity_policy', 'ResourcePolicy', 'enqueue',
            'HybridPolicy', 'ProjectModel', 'set_gates', 'keep_gates']
 
-# %% ../../../nbs/problems/project/kernel.ipynb #a701450c
+# %% ../../../nbs/problems/project/kernel.ipynb #6c273b72
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
