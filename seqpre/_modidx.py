@@ -1262,6 +1262,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                                  'seqpre/problems/routing/forecast.py'),
                                                   'seqpre.problems.routing.forecast.Van': ( 'problems/routing/forecast.html#van',
                                                                                             'seqpre/problems/routing/forecast.py'),
+                                                  'seqpre.problems.routing.forecast._clock': ( 'problems/routing/forecast.html#_clock',
+                                                                                               'seqpre/problems/routing/forecast.py'),
                                                   'seqpre.problems.routing.forecast._refills': ( 'problems/routing/forecast.html#_refills',
                                                                                                  'seqpre/problems/routing/forecast.py'),
                                                   'seqpre.problems.routing.forecast._row': ( 'problems/routing/forecast.html#_row',

@@ -6,10 +6,10 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['LONGEST_STRING', 'MOST_ROUTES', 'BLINK', 'NEW_ROUTE', 'MOST_LOOSE', 'NEAREST', 'HOT', 'COLD', 'AMPLE', 'Draft',
-           'route_drafter']
+__all__ = ['LONGEST_STRING', 'MOST_ROUTES', 'BLINK', 'ABSORBED', 'ROOMY', 'NEW_ROUTE', 'MOST_LOOSE', 'NEAREST', 'HOT', 'COLD',
+           'AMPLE', 'Draft', 'route_drafter']
 
-# %% ../../../nbs/problems/routing/draft.ipynb #8d1cd693
+# %% ../../../nbs/problems/routing/draft.ipynb #9e099aa2
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -24,7 +24,7 @@ from .instance import RoutingData
 from .kernel import Days
 from .roads import Roads
 
-# %% ../../../nbs/problems/routing/draft.ipynb #76b9470a
+# %% ../../../nbs/problems/routing/draft.ipynb #2738c5ea
 class Draft(NamedTuple):
     """A plan that is being ruined and recreated."""
 
@@ -49,18 +49,20 @@ class Draft(NamedTuple):
 @kernel
 def _van(draft: Draft, stop: int) -> Van:
     row = draft.vans[stop]
-    return Van(row[0], row[1], row[2], row[3], row[4], row[5])
+    return Van(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
 
 
 @kernel
-def _refresh(draft: Draft, route: int) -> float:
-    """Forecast a route anew, and return by how much its cost has risen."""
-    here, van, cost = INDEX(0), _van(draft, 0), 0.0
+def _refresh(draft: Draft, route: int, first: int) -> float:
+    """Forecast a route anew from its stop `first` on, and return by how much its cost has risen."""
+    here, cost = INDEX(0), 0.0
+    van = _van(draft, draft.stops[route, first - 1] if first else here)
     for place in range(draft.size[route]):
         customer = draft.stops[route, place]
-        van = call_at(draft.roads, draft.forecast, van, here, customer)
-        for field in range(len(van)):
-            draft.vans[customer, field] = van[field]
+        if place >= first:
+            van = call_at(draft.roads, draft.forecast, van, here, customer)
+            for column in range(len(van)):
+                draft.vans[customer, column] = van[column]
         cost += draft.roads.distance[here, customer] - draft.roads.round_trip[customer]
         draft.route[customer], draft.place[customer], here = route, place, customer
     before, draft.cost[route] = draft.cost[route], cost + draft.roads.distance[here, 0] + van.trips
@@ -75,7 +77,7 @@ def _touch(draft: Draft, route: int) -> None:
         for place in range(draft.size[route] + 1):
             draft.old_stops[route, place] = draft.stops[route, place]
 
-# %% ../../../nbs/problems/routing/draft.ipynb #27d210dc
+# %% ../../../nbs/problems/routing/draft.ipynb #190c1609
 LONGEST_STRING, MOST_ROUTES = 10, 3
 
 
@@ -98,13 +100,14 @@ def _ruin(draft: Draft, rng: Rng) -> tuple[int, float]:
                 else:
                     stops[place - length] = stops[place]
             draft.size[route] -= length
-            change, routes = change + _refresh(draft, route), routes - 1
+            change, routes = change + _refresh(draft, route, first), routes - 1
             if routes == 0:
                 break
     return loose, change
 
-# %% ../../../nbs/problems/routing/draft.ipynb #42b7487f
+# %% ../../../nbs/problems/routing/draft.ipynb #f8e4a2b3
 BLINK = 0.03
+ABSORBED, ROOMY = 0.002, 4  # of a stop's delay; standard deviations of the load
 
 
 @kernel
@@ -134,11 +137,17 @@ def _added_trips(draft: Draft, customer: int, route: int, place: int, bound: flo
     """What a stop at this place adds to the special trips, or anything above `bound` if it is more."""
     here = draft.stops[route, place - 1] if place else INDEX(0)
     van, old, stop = _van(draft, here), draft.vans[here, 5], customer
+    last = _van(draft, draft.stops[route, draft.size[route] - 1])
+    room = draft.roads.capacity - last.load - draft.forecast.demand[customer]
+    has_room = room > ROOMY * math.sqrt(last.load_variance + draft.forecast.demand_variance[customer])
+    delay = draft.roads.service[customer] + draft.roads.travel[here, customer]
     draft.spent[0] += 1
     while stop:
         van = call_at(draft.roads, draft.forecast, van, here, stop)
         old = old if stop == customer else draft.vans[stop, 5]
-        if van.trips - old > bound:
+        # Once waiting has absorbed the delay, and the van has room to spare, the rest is as it was.
+        is_absorbed = stop != customer and van.time - draft.vans[stop, 0] < ABSORBED * delay and has_room
+        if van.trips - old > bound or is_absorbed:
             break
         here, stop, place = stop, draft.stops[route, place], place + 1
     return float(van.trips - old)
@@ -165,7 +174,7 @@ def _best_place(draft: Draft, customer: int, rng: Rng) -> tuple[int, int]:
             cost = detour + _added_trips(draft, customer, spot[0], spot[1], least - detour)
             best, least = spot if cost < least else best, min(cost, least)
 
-# %% ../../../nbs/problems/routing/draft.ipynb #90a9b234
+# %% ../../../nbs/problems/routing/draft.ipynb #7d30308e
 NEW_ROUTE = 0.1
 
 
@@ -204,10 +213,10 @@ def _recreate(draft: Draft, loose: int, rng: Rng) -> float:
             for later in range(draft.size[route], place - 1, -1):
                 draft.stops[route, later + 1] = draft.stops[route, later]
             draft.stops[route, place], draft.size[route] = customer, draft.size[route] + 1
-            change += _refresh(draft, route)
+            change += _refresh(draft, route, place)
     return change
 
-# %% ../../../nbs/problems/routing/draft.ipynb #d7d0afe6
+# %% ../../../nbs/problems/routing/draft.ipynb #0589fe30
 MOST_LOOSE = LONGEST_STRING * (MOST_ROUTES + 1)
 
 
@@ -215,7 +224,7 @@ MOST_LOOSE = LONGEST_STRING * (MOST_ROUTES + 1)
 def _revise(draft: Draft, evaluations: int, temperature: float, rng: Rng) -> None:
     for route in range(len(draft.size)):
         if draft.size[route]:
-            _refresh(draft, route)
+            _refresh(draft, route, np.int64(0))
     draft.spent[0] = 1  # that was one plan
     while draft.spent[0] + MOST_LOOSE * (2 * draft.close.shape[2] + 1) <= evaluations:
         loose, change = _ruin(draft, rng)
@@ -224,15 +233,16 @@ def _revise(draft: Draft, evaluations: int, temperature: float, rng: Rng) -> Non
             draft.route[customer] = draft.route[customer] if is_kept and draft.route[customer] >= 0 else -1
         for route in range(len(draft.size)):
             if draft.old_size[route] >= 0 and not is_kept:
-                draft.size[route] = draft.old_size[route]
-                for place in range(draft.size[route] + 1):
+                first = draft.size[route] = draft.old_size[route]
+                for place in range(draft.size[route], -1, -1):
+                    first = first if draft.stops[route, place] == draft.old_stops[route, place] else place
                     draft.stops[route, place] = draft.old_stops[route, place]
-                _refresh(draft, route)
+                _refresh(draft, route, first)
             draft.old_size[route] = -1
         draft.spent[0] += 1
 
-# %% ../../../nbs/problems/routing/draft.ipynb #3cf99c0f
-NEAREST, HOT, COLD, AMPLE = 60, 2.0, 0.06, 30_000  # the last in evaluations per customer
+# %% ../../../nbs/problems/routing/draft.ipynb #b31b62f2
+NEAREST, HOT, COLD, AMPLE = 60, 4.0, 0.04, 30_000  # the last in evaluations per customer
 
 
 def _new_draft(routing: RoutingData, pool: Days) -> Draft:
@@ -240,7 +250,7 @@ def _new_draft(routing: RoutingData, pool: Days) -> Draft:
     nearest = np.array([1 + np.argsort(row[1:], kind="stable")[:NEAREST] for row in distance], INDEX)
     (stops, old_stops), vans, close = (
         np.zeros((2, fleet, n + 1), INDEX),
-        np.zeros((n, 6)),
+        np.zeros((n, len(Van._fields))),
         routing._close_pairs(),
     )
     vans[0, 0] = routing.roads.opens[0]

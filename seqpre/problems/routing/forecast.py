@@ -6,9 +6,11 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['STEPS', 'LOWEST', 'HIGHEST', 'LEGS', 'LOADS', 'tail_table', 'Forecast', 'Van', 'new_forecast', 'call_at']
+__all__ = ['STEPS', 'LOWEST', 'HIGHEST', 'LOADS', 'SKEWS', 'MOST_SKEW', 'tail_table', 'Forecast', 'Van', 'new_forecast',
+           'call_at']
 
-# %% ../../../nbs/problems/routing/forecast.ipynb #0ada7a38
+# %% ../../../nbs/problems/routing/forecast.ipynb #c4262b87
+import functools
 import math
 from typing import NamedTuple
 
@@ -18,40 +20,42 @@ from ...core.compiling import INDEX, Floats, kernel
 from .kernel import Days
 from .roads import Roads
 
-# %% ../../../nbs/problems/routing/forecast.ipynb #78d559b3
+# %% ../../../nbs/problems/routing/forecast.ipynb #0bc1ab01
 STEPS, LOWEST, HIGHEST = 40, -6, 12  # rows of the table per standard deviation, and its ends
 
 
+@functools.lru_cache(64)
 def tail_table(skew: float) -> Floats:
-    """For a standardised gamma variable: [z] the chance of exceeding z, and the first two moments of the
-    excess.
-    """
-    shape = 4 / min(max(skew, 0.05), 1.9) ** 2
-    x = shape + math.sqrt(shape) * (np.arange(LOWEST * STEPS, HIGHEST * STEPS) + 0.5) / STEPS
-    log_density = np.where(x > 0, (shape - 1) * np.log(np.abs(x) / shape + 1e-300) - (x - shape), -np.inf)
-    above = np.cumsum(np.append(np.exp(log_density), 0)[::-1])[::-1]
-    columns = [np.where(above > 1e-6 * above[0], above / above[0], 0)]
-    for power in (1, 2):  # each moment is an integral of the one before
-        columns.append(power * (np.cumsum(columns[-1][::-1])[::-1] - columns[-1] / 2) / STEPS)
-    return np.column_stack(columns)
+    """For a standardised gamma variable: [z] the chance of exceeding z, and two moments of the excess."""
+    from scipy.special import gammaincc
+
+    shape, z = 4 / max(skew, 0.05) ** 2, np.arange(LOWEST * STEPS, HIGHEST * STEPS + 1) / STEPS
+    x = shape + math.sqrt(shape) * z
+    tail, first, second = (gammaincc(shape + power, np.maximum(x, 0)) for power in range(3))
+    excess, square = (
+        shape * first - x * tail,
+        shape * (shape + 1) * second - 2 * x * shape * first + x * x * tail,
+    )
+    return np.asarray(
+        np.column_stack([tail, excess / math.sqrt(shape), square / shape]) * (tail > 1e-6)[:, None]
+    )
 
 
 @kernel
 def _row(z: float) -> int:
     return int(INDEX((min(max(z, LOWEST), HIGHEST) - LOWEST) * STEPS + 0.5))
 
-# %% ../../../nbs/problems/routing/forecast.ipynb #4e414fc7
-LEGS, LOADS = (
-    2,
-    6,
-)  # about how many legs make up an arrival, and how many demands a load; sums are less skewed
+# %% ../../../nbs/problems/routing/forecast.ipynb #097642fc
+LOADS = 6  # about how many demands make up a load, which is the less skewed for it
+SKEWS, MOST_SKEW = 4, 6  # tables per unit of skew, and the last
 
 
 class Forecast(NamedTuple):
     """What is known of the noise."""
 
     pace_variance: float
-    time_tail: Floats
+    pace_reach: float
+    time_tails: Floats  # [skew, z, column]
     demand: Floats  # [customer]
     demand_variance: Floats
     load_tail: Floats
@@ -66,6 +70,7 @@ class Van(NamedTuple):
     load_variance: float
     refills: float
     trips: float  # the expected length of the special trips so far
+    reach: float
 
 
 def new_forecast(demands: Floats, days: Days) -> Forecast:
@@ -75,10 +80,11 @@ def new_forecast(demands: Floats, days: Days) -> Forecast:
         return float(np.mean((values - values.mean()) ** 3) / (values.std() ** 3 + 1e-12))
 
     pace, largest = days.pace[-1], days.demand[:, demands.argmax()]
-    time_tail, load_tail = tail_table(skew(pace) / LEGS**0.5), tail_table(skew(largest) / LOADS**0.5)
-    return Forecast(float(pace.var()), time_tail, demands, days.demand.var(axis=0), load_tail)
+    tails = np.array([tail_table(step / SKEWS) for step in range(SKEWS * MOST_SKEW + 1)])
+    of_time = float(pace.var()), max(skew(pace), 0) * float(pace.std()) / 2, tails
+    return Forecast(*of_time, demands, days.demand.var(axis=0), tail_table(skew(largest) / LOADS**0.5))
 
-# %% ../../../nbs/problems/routing/forecast.ipynb #4f187d96
+# %% ../../../nbs/problems/routing/forecast.ipynb #7bd63f84
 @kernel
 def _refills(forecast: Forecast, capacity: float, load: float, variance: float) -> float:
     certain, scale = max(math.floor(load / capacity - 0.5), 0), 1 / math.sqrt(variance + 1e-18)
@@ -91,19 +97,36 @@ def _refills(forecast: Forecast, capacity: float, load: float, variance: float) 
 
 
 @kernel
-def call_at(roads: Roads, forecast: Forecast, van: Van, origin: int, customer: int) -> Van:
-    """The van after it has driven on to `customer`."""
-    leg, opens = roads.travel[origin, customer], roads.opens[customer]
-    time, variance = van.time + leg, van.time_variance + forecast.pace_variance * leg * leg
-    spread = math.sqrt(variance) + 1e-9
-    late = forecast.time_tail[_row((roads.closes[customer] + 1e-7 - time) / spread), 0]
+def _clock(
+    roads: Roads, forecast: Forecast, van: Van, leg: float, customer: int
+) -> tuple[float, float, float, float]:
+    """The mean, variance and reach of the time of leaving `customer`, and the chance of being late there."""
+    opens, closes, service = roads.opens[customer], roads.closes[customer] + 1e-7, roads.service[customer]
+    added = forecast.pace_variance * leg * leg
+    time, variance = van.time + leg, van.time_variance + added + 1e-18
+    spread, reach = (
+        math.sqrt(variance),
+        (van.reach * van.time_variance + forecast.pace_reach * leg * added) / variance,
+    )
+    tail = forecast.time_tails[INDEX(min(2 * reach / spread, MOST_SKEW) * SKEWS + 0.5)]
+    closing = _row((closes - time) / spread)
+    late, beyond = tail[closing, 0], spread * tail[closing, 1]
     if opens - time > LOWEST * spread:
         row = _row((opens - time) / spread)
-        excess, square = forecast.time_tail[row, 1], forecast.time_tail[row, 2]
-        time, variance = opens + spread * excess, variance * max(square - excess * excess, 0.0)
+        time, variance = opens + spread * tail[row, 1], variance * (tail[row, 2] - tail[row, 1] ** 2)
+    if 0 < late < 1:
+        variance += service * (service * late * (1 - late) - 2 * (late * (closes - time) + beyond))
+    return time + (1 - late) * service, max(variance, 0.0), reach, late
+
+
+@kernel
+def call_at(roads: Roads, forecast: Forecast, van: Van, origin: int, customer: int) -> Van:
+    """The van after it has driven on to `customer`."""
+    time, variance, reach, late = _clock(roads, forecast, van, roads.travel[origin, customer], customer)
     demand, served = forecast.demand[customer], 1 - late
     load = van.load + served * demand
     load_variance = van.load_variance + served * (forecast.demand_variance[customer] + late * demand * demand)
-    refills = _refills(forecast, roads.capacity + 1e-9, load, load_variance)
+    is_roomy = load < roads.capacity and (roads.capacity - load) ** 2 > HIGHEST**2 * load_variance
+    refills = 0.0 if is_roomy else _refills(forecast, roads.capacity + 1e-9, load, load_variance)
     trips = van.trips + (late + max(refills - van.refills, 0.0)) * roads.round_trip[customer]
-    return Van(time + served * roads.service[customer], variance, load, load_variance, refills, trips)
+    return Van(time, variance, load, load_variance, refills, trips, reach)

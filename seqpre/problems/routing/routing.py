@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Routing', 'generate_routing']
 
-# %% ../../../nbs/problems/routing/routing.ipynb #c4174cc1
+# %% ../../../nbs/problems/routing/routing.ipynb #c60ba396
 import math
 from typing import Any, Self
 
@@ -32,7 +32,7 @@ from .kernel import Days, RoutingModel
 from .report import SOL, customer_template, routes_from_rows
 from .roads import MAX_CUSTOMERS, Stop
 
-# %% ../../../nbs/problems/routing/routing.ipynb #a58dd26a
+# %% ../../../nbs/problems/routing/routing.ipynb #96f5f1ee
 class Routing(RoutingData):
     """A fleet and its customers. Get one from `read` or `load`.
 
@@ -81,7 +81,7 @@ class Routing(RoutingData):
 
     def auto_budget(self) -> int:
         """A few seconds' worth, at 100 to 400 customers."""
-        return int(min(40_000 * len(self._index), 400_000 * len(self._index) ** 0.5))
+        return int(min(50_000 * len(self._index), 500_000 * len(self._index) ** 0.5))
 
 # %% ../../../nbs/problems/routing/routing.ipynb #84cfa05e
 def generate_routing(
