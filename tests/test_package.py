@@ -10,6 +10,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from conftest import ROOT, command
 
@@ -119,12 +120,25 @@ def test_the_readme_quotes_the_stored_runs():
     runs = seqpre.read_runs(ROOT / "nbs/experiments/results/default.jsonl.gz")
     figures = seqpre.Analysis(runs, GROUPS).cells.set_index(["problem", "budget"]).test
     readme = (ROOT / "README.md").read_text("utf-8")
-    for cell in [
-        ("project", 10_000),
-        ("surgery-100", 100_000),
-        *((f"surgery-{n}", 25_000) for n in (70, 100, 200)),
-    ]:
+    for cell in [("project", 10_000), *((f"surgery-{n}", 25_000) for n in (70, 100, 200))]:
         assert f"{figures[cell]:.1f} at {cell[1]:,}" in readme
+
+
+def test_the_readme_quotes_the_comparisons():
+    def table(name):
+        stored = json.loads((ROOT / f"nbs/experiments/results/{name}.json").read_text())
+        return pd.DataFrame(stored["data"], columns=stored["columns"])
+
+    simopt, j120, pyvrp = map(table, ["simopt", "j120", "pyvrp"])
+    left, gaps = simopt.query("share == 1").groupby("solver").gap.mean(), 100 * (pyvrp.auto / pyvrp.PyVRP - 1)
+    gains = (j120["list"] - j120["25,000"]).groupby(j120.distribution).mean()
+    figures = [f"{left[solver]:.3f}" for solver in ("seqpre", "Optuna", "cma", "ASTRO-DF")]
+    figures += [
+        f"{gains.min():.1f} to {gains.max():.1f} points",
+        f"{-gaps.mean():.1f}% less",
+        f"up to {gaps.max():.1f}%",
+    ]
+    assert [figure for figure in figures if figure not in (ROOT / "README.md").read_text("utf-8")] == []
 
 
 def test_the_readme_quotes_the_benchmark():

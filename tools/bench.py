@@ -151,7 +151,9 @@ def sampler_share() -> dict[str, Any]:
         assert again.loop.progress.accepted == real.loop.progress.accepted
         return alone / whole
 
-    return {p.name: medians(lambda seed, p=p: {m: share(p, m, seed) for m in METHODS}) for p in problems()}
+    return {
+        p.name: medians(lambda seed, p=p: {m: share(p, m, seed) for m in METHODS[-2:]}) for p in problems()
+    }
 
 
 def python_overhead() -> dict[str, float]:
@@ -186,14 +188,14 @@ def two_workers() -> dict[str, float]:
     problem = seqpre.Problem(busy_cost, lambda x, rng: x + rng.normal(), 0.0, stats.norm(3))
 
     def rate(method: str, **options: Any) -> float:
-        result = seqpre.solve(problem, method, 200, test_size=0, **options)
+        result = seqpre.solve(problem, method, 160, test_size=0, **options)
         return result.evaluations / result.seconds
 
     with ProcessPoolExecutor(2) as workers:
         list(workers.map(busy_cost, [0, 0], [0, 0]))
-        methods = ["des10", "seqdif", "seqpre", "paired"]
+        methods = ["des10", "seqpre", "paired"]
         return medians(
-            lambda seed: {m: rate(m, seed=seed, executor=workers) / rate(m, seed=seed) for m in methods}
+            lambda seed: {m: rate(m, seed=seed, executor=workers) / rate(m, seed=seed) for m in methods}, 3
         )
 
 
@@ -270,12 +272,16 @@ def as_process(arguments: list[str], cache: str) -> tuple[dict[str, float], str]
 
 def commands() -> list[dict[str, Any]]:
     solve, rows = "solve surgery-70 --budget 25000", []
-    runs = [(solve, " (cold)", 1), (solve, "", 7), ("--help", "", 7), ("reproduce --quick", " (cold)", 1)]
-    runs += [("solve project-30", " (cold)", 1), ("solve routing-100", " (cold)", 1), ("reproduce", "", 1)]
+    runs = [(solve, " (cold)", 1), (solve, "", 7), ("--help", "", 7)]
+    runs += [
+        ("solve project-30", " (cold)", 1),
+        ("solve routing-100", " (cold)", 1),
+        ("reproduce", " (cold)", 1),
+    ]
     with tempfile.TemporaryDirectory() as cache:
         for command, note, rounds in runs:
             arguments = [str(Path(sys.executable).with_name("seqpre")), *command.split()]
-            kept = f"{cache}/{'reproduce' if 'reproduce' in command else command.replace(' ', '')}"
+            kept = f"{cache}/{command.replace(' ', '')}"
             taken = sorted(
                 (as_process(arguments, kept)[0] for _ in range(rounds)), key=lambda t: t["seconds"]
             )

@@ -53,6 +53,12 @@ def run(path: Path, refresh: bool) -> tuple[float, str | None]:
     if refresh:
         clean(notebook)
         nbformat.write(notebook, path)
+        if path.name == "index.ipynb":  # the README shows its picture
+            outputs = (
+                output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+            )
+            [picture] = (data["image/png"] for data in outputs if "image/png" in data)
+            path.with_name("front.png").write_bytes(base64.b64decode(picture))
     return time.monotonic() - started, None
 
 
