@@ -290,8 +290,8 @@ def test_a_hospital_from_edited_files():
     assert (hospital.day_length, hospital.overtime_cost, hospital.emergency_rate) == (420, 30.5, 1)
     seqpre.write_plan(surgery, {1: [30]}, "plan.csv")
     assert Path("plan.csv").read_text("utf-8-sig").splitlines()[1:] == [
-        "Zoë,CARD,1,Monday,3,30.0",
-        "'=Bo,URO,,,,",
+        "Zoë,CARD,1,Monday,3,30.0,08:30,0.0",
+        "'=Bo,URO,,,,,,",
     ]
     assert seqpre.read_plan(surgery, "plan.csv") == surgery.check({1: [30]})
     counted = pd.DataFrame({"specialty": ["GYN"], "count": [7]})

@@ -131,7 +131,8 @@ def test_a_chance_constraint_is_met_narrowly(method, first):
     allowed = 1.04 if method == "evolution" else 1.06  # annealing does not aim at the limit as well
     assert 125.63 < result.solution[0] < allowed * 125.63 and result.feasible and result.evaluations <= 10_000
     short = result.outcomes["short"]
-    assert short["low"] < stats.norm(100, 20).sf(result.solution[0]) < short["high"]
+    assert short["low"] < short["mean"] < short["high"]
+    assert stats.norm(100, 20).sf(result.solution[0]) == pytest.approx(short["mean"], abs=3 * short["stderr"])
     assert "at most 0.1: " in repr(result) and "Mean sold" in repr(result)
 
 
