@@ -157,18 +157,18 @@ def sampler_share() -> dict[str, Any]:
 
 
 def python_overhead() -> dict[str, float]:
-    def cost(x: list[int], s: float) -> float:
+    def cost(x: list[float], s: float) -> float:
         return 10 + (x[0] - s) ** 2
 
-    def neighbor(x: list[int], rng: np.random.Generator) -> list[int]:
-        x[0] += 1 if rng.random() < 0.5 else -1
+    def neighbor(x: list[float], rng: np.random.Generator) -> list[float]:
+        x[1], x[0] = x[0], x[0] + rng.random() - 0.5  # never the same solution twice, so nothing is recalled
         return x
 
     def measure(seed: int) -> dict[str, float]:
-        rng, x = np.random.default_rng(seed), [0] * 20
+        rng, x = np.random.default_rng(seed), [0.0] * 20
         per_cost = timed(lambda: [cost(x, 1.5) for _ in range(10_000)]) / 10_000
         per_move = timed(lambda: [neighbor(x, rng) for _ in range(10_000)]) / 10_000
-        problem = seqpre.Problem(cost, neighbor, [0] * 20, stats.norm(9, 3))
+        problem = seqpre.Problem(cost, neighbor, [0.0] * 20, stats.norm(9, 3))
         results = [seqpre.solve(problem, method, 30_000, seed) for method in METHODS]
         return {
             r.method: 1e6 * ((r.seconds - r.decisions * per_move) / r.evaluations - per_cost) for r in results
@@ -200,7 +200,7 @@ def two_workers() -> dict[str, float]:
 
 
 def sleepy_cost(x: list[float], seed: int) -> float:
-    time.sleep(0.1)
+    time.sleep(0.5)
     return float(np.sum((np.array(x) - 3) ** 2) * np.random.default_rng(seed).lognormal(0, 0.5))
 
 
@@ -212,8 +212,8 @@ def sixteen_workers() -> dict[str, float]:
 
     def speed_up(executor: Any) -> float:
         seqpre.solve(problem, budget=32, test_size=0, executor=executor)
-        result = seqpre.solve(problem, budget=2000, test_size=0, executor=executor)
-        return 0.1 * result.evaluations / result.seconds
+        result = seqpre.solve(problem, budget=1000, test_size=0, executor=executor)
+        return 0.5 * result.evaluations / result.seconds
 
     with (
         ThreadPoolExecutor(16) as threads,

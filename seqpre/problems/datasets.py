@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['PROBLEMS', 'MissingData', 'benchmark_file', 'load', 'open_problem']
 
-# %% ../../nbs/problems/datasets.ipynb #9de4e2a7
+# %% ../../nbs/problems/datasets.ipynb #949b63ec
 import functools
 import os
 import re

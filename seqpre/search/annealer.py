@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['AUDITS', 'CONTRAST_STEPS', 'OPENING', 'LONGEST_OPENING', 'FIRST_HORIZON', 'DRAFT_SHARE', 'LEAST_FOR_DRAFT',
            'DRAFT_STAGES', 'SHORTEST_STAGE', 'LONGEST_STAGE', 'Annealing', 'Annealer']
 
-# %% ../../nbs/search/annealer.ipynb #357068bc
+# %% ../../nbs/search/annealer.ipynb #92217336
 import functools
 import math
 from typing import Any, cast
@@ -117,7 +117,7 @@ class Annealing(Search):
         restore(self.bench.layout(self.model), state["layout"] or [])
         restore((self.loop, self.sampler), [state["search"], state["sampler"]])
 
-# %% ../../nbs/search/annealer.ipynb #208848a5
+# %% ../../nbs/search/annealer.ipynb #da489b32
 DRAFT_SHARE, LEAST_FOR_DRAFT = 0.8, 3000  # of the annealing's budget; below this budget no step fits
 DRAFT_STAGES, SHORTEST_STAGE, LONGEST_STAGE = 100, 5000, 200_000  # so that Ctrl-C is heard
 
@@ -132,29 +132,26 @@ def _draft(search: Annealing) -> None:
     memory["draft"], memory["cost"], spent = redraft(
         memory.get("draft", search.start.solution), stage, done, total, search.rng
     )
-    search.model = search.bench.model(memory["draft"])
     ledger.spent += spent
     search.loop.progress.decisions += spent
     record(search.loop, memory["cost"])
     knows_the_end = search.options.budget or "paced" in memory
     memory["phase"] = "opening" if done == 1 and knows_the_end else "drafting"
 
-# %% ../../nbs/search/annealer.ipynb #131653d5
+# %% ../../nbs/search/annealer.ipynb #e6fa3411
 def _open(search: Annealing) -> None:
-    bench, ledger = search.bench, search.ledger
+    bench, ledger, memory = search.bench, search.ledger, search.memory
+    holder = memory.get("draft", search.start.solution)
+    rivals = [search.start.solution] * ("draft" in memory) + list(search.start.rivals)
     size = min(int(OPENING * (search.options.budget or DEFAULT_BUDGET)), LONGEST_OPENING)
     if size >= SHORTEST_COURSE:
         objective = parse_objective(search.options.objective)
         has_tail = size * (1 - objective.level) >= 2 * SHORTEST_COURSE  # else the mean is the better guide
         track = Track(bench, ledger, objective if has_tail else Mean(), int(ledger.budget))
         course = new_course(search.rng.permutation(bench.size), np.zeros(0, np.int64), size)
-        drafts = [search.memory["draft"]] if "draft" in search.memory else []
-        holder, *rivals = drafts + [search.start.solution, *search.start.rivals]
         if track.affords([holder], course.scenarios):
-            search.model = bench.model(
-                race(track, holder, rivals, course, max(size // 4, SHORTEST_COURSE)).solution
-            )
-    search.memory["phase"] = "annealing"
+            holder = race(track, holder, rivals, course, max(size // 4, SHORTEST_COURSE)).solution
+    search.model, memory["phase"], memory["opened"] = bench.model(holder), "annealing", True
 
 # %% ../../nbs/search/annealer.ipynb #ca32ebc5
 def _audit(search: Annealing) -> None:
@@ -206,7 +203,7 @@ def _ladder(search: Annealing) -> tuple[list[Any], bool, list[Any]]:
             return line, True, [safe]
     return [memory["solution"], *memory["kept"], safe], False, []
 
-# %% ../../nbs/search/annealer.ipynb #590cd1fa
+# %% ../../nbs/search/annealer.ipynb #5358ceec
 _BEFORE_THE_FINISH = ("drafting", "opening", "annealing", "choosing")
 
 
@@ -282,8 +279,8 @@ class Annealer(Annealing):
         """The incumbent, or the holder of the finish."""
         if self.memory["phase"] not in _BEFORE_THE_FINISH:
             return super().answer()
-        if self.memory["phase"] != "choosing" and "draft" in self.memory and not self.loop.progress.begun:
-            return self.bench.incumbent(self.model), self.memory["cost"]
+        if "draft" in self.memory and "opened" not in self.memory:
+            return self.memory["draft"], self.memory["cost"]
         return self.bench.incumbent(self.model), float(
             estimate(self.sampler)
         ) if self.ledger.feasible else math.inf

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Status', 'Run']
 
-# %% ../../nbs/solving/run.ipynb #a918dbb0
+# %% ../../nbs/solving/run.ipynb #3c2e29fb
 import contextlib
 import math
 import time
@@ -32,7 +32,7 @@ class Status(NamedTuple):
     cost: float  # the sampler's estimate for the incumbent, in the problem's own sign
     solution: Any
 
-# %% ../../nbs/solving/run.ipynb #25ccff7f
+# %% ../../nbs/solving/run.ipynb #f241bacd
 class Run:
     """One search, from its first solution to its last."""
 
@@ -44,15 +44,15 @@ class Run:
         executor: Any,
         machine_code: bool,
         search: Any = None,
+        pool: Any = None,
     ) -> None:
         self.problem, self.settings, is_warm = problem, settings, initial is not None
         rng = stream(settings.seed, "start")
         self.first = (
             problem.admit(initial, rng) if is_warm else problem.start(rng, **paper_flag(settings.start))
         )
-        self.bench = problem.bench(
-            draw_pool(problem, settings), machine_code, executor, **paper_flag(settings.moves)
-        )
+        pool = draw_pool(problem, settings) if pool is None else pool
+        self.bench = problem.bench(pool, machine_code, executor, **paper_flag(settings.moves))
         is_good = is_warm or not (problem.is_costly or settings.start == "paper")
         rivals = problem.other_starts() if is_good and not is_warm else []
         start = Start(self.first, is_warm, is_good, is_warm or problem.has_users_start, rivals)

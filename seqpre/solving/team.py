@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['RACE_SHARE', 'RACE_PER_WORKER', 'ROUNDS', 'Team']
 
-# %% ../../nbs/solving/team.ipynb #5b6c3a1e
+# %% ../../nbs/solving/team.ipynb #aca7e6c3
 import copy
 import functools
 import itertools
@@ -86,7 +86,7 @@ def _choose(team: Team, total: int) -> None:
         finish.crown(winner if winner.gap <= -winner.error else winner.holder(best.solution))
     team.memory["phase"] = "over"
 
-# %% ../../nbs/solving/team.ipynb #fc1b9d8d
+# %% ../../nbs/solving/team.ipynb #f2f12e65
 class Team(Search):
     """Several runs, side by side."""
 
@@ -96,7 +96,12 @@ class Team(Search):
         if self.caller and self.caller.executor:
             raise InputError("give either workers, for several searches, or an executor, for one; not both.")
         self.arguments = [(bench.problem, settings, initial) for settings in _member_settings(options)]
-        self.members = [Run(*arguments, None, bench.machine_code) for arguments in self.arguments]
+        shared = (
+            None if self.caller else bench.pool
+        )  # a built-in problem's pool is slow to draw, and only read
+        self.members = [
+            Run(*arguments, None, bench.machine_code, pool=shared) for arguments in self.arguments
+        ]
         self.memory["phase"] = "searching"
 
     def advance(self, pause: int) -> str | None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Project', 'generate_project']
 
-# %% ../../../nbs/problems/project/project.ipynb #b1c9c422
+# %% ../../../nbs/problems/project/project.ipynb #f47cab59
 import copy
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self

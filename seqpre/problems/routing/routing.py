@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Routing', 'generate_routing']
 
-# %% ../../../nbs/problems/routing/routing.ipynb #c60ba396
+# %% ../../../nbs/problems/routing/routing.ipynb #ed1bdfab
 import math
 from typing import Any, Self
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Surgery']
 
-# %% ../../../nbs/problems/surgery/surgery.ipynb #6e8bc94a
+# %% ../../../nbs/problems/surgery/surgery.ipynb #85d50448
 import copy
 from typing import TYPE_CHECKING, Any, Self
 
