@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['LONGEST_STRING', 'MOST_ROUTES', 'BLINK', 'ABSORBED', 'ROOMY', 'NEW_ROUTE', 'MOST_LOOSE', 'NEAREST', 'HOT', 'COLD',
            'AMPLE', 'Draft', 'route_drafter']
 
-# %% ../../../nbs/problems/routing/draft.ipynb #9e099aa2
+# %% ../../../nbs/problems/routing/draft.ipynb #c1527fe6
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -216,7 +216,7 @@ def _recreate(draft: Draft, loose: int, rng: Rng) -> float:
             change += _refresh(draft, route, place)
     return change
 
-# %% ../../../nbs/problems/routing/draft.ipynb #0589fe30
+# %% ../../../nbs/problems/routing/draft.ipynb #4d9a17c7
 MOST_LOOSE = LONGEST_STRING * (MOST_ROUTES + 1)
 
 
@@ -224,7 +224,7 @@ MOST_LOOSE = LONGEST_STRING * (MOST_ROUTES + 1)
 def _revise(draft: Draft, evaluations: int, temperature: float, rng: Rng) -> None:
     for route in range(len(draft.size)):
         if draft.size[route]:
-            _refresh(draft, route, np.int64(0))
+            _refresh(draft, route, 0)
     draft.spent[0] = 1  # that was one plan
     while draft.spent[0] + MOST_LOOSE * (2 * draft.close.shape[2] + 1) <= evaluations:
         loose, change = _ruin(draft, rng)
