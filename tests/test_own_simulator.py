@@ -225,15 +225,24 @@ result.save("result.json")
 @pytest.mark.parametrize("blow", ["SIGKILL", "SIGINT"])
 def test_a_killed_or_interrupted_run_loses_nothing(blow):
     with start_slow_run() as process:
-        next(line for line in process.stdout if int(line) > 1500)
+        process.stdout.readline()
+        first_size = os.path.getsize("run")
+        for (
+            line
+        ) in process.stdout:  # a kill keeps only what was written, and a slow disk is written to less often
+            if int(line) > 1500 and (blow == "SIGINT" or os.path.getsize("run") > first_size + 5000):
+                break
         process.send_signal(getattr(signal, blow))
         process.communicate()
     if blow == "SIGINT":
         partial = seqpre.Result.load("result.json")
         assert partial.stopped == "interrupted" and 1500 < partial.evaluations < 4000 and partial.test < 100
-    seen = []
-    resumed = seqpre.solve(shop(), budget=4000, checkpoint="run", callback=seen.append)
-    assert seen[0].evaluations > 100 and resumed.history.equals(seqpre.solve(shop(), budget=4000).history)
+    calls = []
+    resumed = seqpre.solve(
+        shop(lambda x, s: calls.append(1) or stock_cost(x, s)), budget=4000, checkpoint="run"
+    )
+    assert len(calls) < resumed.evaluations + resumed.test_size - 100
+    assert resumed.history.equals(seqpre.solve(shop(), budget=4000).history)
 
 
 def jittery(stock, demand):
