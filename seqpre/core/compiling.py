@@ -10,12 +10,14 @@ __all__ = ['Floats', 'Ints', 'INDEX', 'Rng', 'Function', 'kernel', 'allocating_k
            'for_python', 'flatten', 'restore', 'compiled']
 
 # %% ../../nbs/core/compiling.ipynb #09b685a3
+import contextlib
 import dataclasses
 import functools
+import gc
 import hashlib
 import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -26,7 +28,7 @@ from numba.core.errors import NumbaError
 from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
 
-from .linking import LINK_ONLY
+from .linking import LINK_ONLY, OPTIMISE_ONCE
 
 # %% ../../nbs/core/compiling.ipynb #3694cf03
 Floats = NDArray[np.float64]
@@ -125,6 +127,7 @@ def restore(state: Any, content: Any) -> None:
 
 # %% ../../nbs/core/compiling.ipynb #58c590a6
 _KERNEL_FOLDERS = ("core", "method", "search", "problems")
+_ENTRY_OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True} | OPTIMISE_ONCE
 
 
 @functools.cache
@@ -140,11 +143,11 @@ def _entry(function: Callable[..., Any], kinds: tuple[type, ...], use_cache: boo
 
     parts: list[Any] = [_entry, function, *kinds]
     if not (use_cache and all(part.__module__.startswith("seqpre.") for part in parts)):
-        return numba.njit(enter, nogil=True)
+        return numba.njit(enter, **_ENTRY_OPTIONS)
     # One cache file per combination, so that processes which compile at the same time never share one.
     names = " ".join(f"{part.__module__}.{part.__qualname__}" for part in parts)
     enter.__qualname__ = "enter_" + hashlib.sha256((_source_digest() + names).encode()).hexdigest()[:20]
-    return numba.njit(enter, cache=True, nogil=True)
+    return numba.njit(enter, cache=True, **_ENTRY_OPTIONS)
 
 
 def _kinds(args: tuple[Any, ...]) -> tuple[type, ...]:
@@ -185,9 +188,21 @@ def _compile(function: Callable[..., Any], kinds: tuple[type, ...], signature: A
             return entry
 
 
+@contextlib.contextmanager
+def _without_sweeps() -> Iterator[None]:
+    """Compiling makes millions of objects, and a tenth of its time would go on looking for dead ones."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def compiled(function: Callable[..., Any], *args: Any) -> Any:
     """Call the kernel `function` as machine code."""
     if (key := (function, _kinds(args))) not in _ENTRIES:
-        with event.install_listener("numba:compile", _Notice()):
+        with event.install_listener("numba:compile", _Notice()), _without_sweeps():
             _ENTRIES[key] = _compile(*key, (numba.typeof(args),))
     return _ENTRIES[key](args)
