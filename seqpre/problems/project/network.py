@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['MAX_JOBS', 'MAX_RESOURCES', 'Link', 'Job', 'OneWord', 'refill', 'fits', 'take', 'give', 'ManyWords', 'Network',
-           'lay_out', 'build_network', 'linearise', 'longest_paths', 'forbidden_sets']
+__all__ = ['MAX_JOBS', 'MAX_RESOURCES', 'Link', 'Job', 'OneWord', 'refill', 'fits', 'take', 'give', 'ManyWords', 'pack',
+           'Network', 'lay_out', 'build_network', 'linearise', 'longest_paths', 'forbidden_sets']
 
 # %% ../../../nbs/problems/project/network.ipynb #66252103
 import graphlib
@@ -161,7 +161,8 @@ def _give(resources: ManyWords, free: int, job: int) -> int:
     return 0
 
 # %% ../../../nbs/problems/project/network.ipynb #432010cb
-def _pack(jobs: Sequence[Job], capacities: Mapping[str, float]) -> OneWord | ManyWords:
+def pack(jobs: Sequence[Job], capacities: Mapping[str, float], width: int = 62) -> OneWord | ManyWords:
+    """The resources in words of `width` bits. One that needs more gets a word to itself."""
     needs, full, guards, used = [np.zeros(len(jobs), np.int64)], [0], [0], 0
     for index, capacity in enumerate(capacities.values()):
         column = np.array([job.needs[index] for job in jobs], float)
@@ -174,7 +175,7 @@ def _pack(jobs: Sequence[Job], capacities: Mapping[str, float]) -> OneWord | Man
         unit = min(unit, 2**52 / capacity)
         room = int(capacity * unit + 1e-6)
         bits = room.bit_length() + 1
-        if used + bits > 62:
+        if used and used + bits > width:
             needs, full, guards, used = [*needs, np.zeros(len(jobs), np.int64)], [*full, 0], [*guards, 0], 0
         needs[-1] += np.floor(column * unit + 1e-6).astype(np.int64) << used
         guards[-1] += 1 << (used + bits - 1)
@@ -209,7 +210,7 @@ def build_network(jobs: Sequence[Job], capacities: Mapping[str, float], source: 
     for job, others in enumerate(before):
         for other in others:
             after[other].append(job)
-    return Network(*lay_out(before), *lay_out(after), _pack(jobs, capacities))
+    return Network(*lay_out(before), *lay_out(after), pack(jobs, capacities))
 
 # %% ../../../nbs/problems/project/network.ipynb #a49bc4fe
 def linearise(network: Network, choose: Callable[[list[int]], int]) -> list[int]:
