@@ -180,6 +180,8 @@ website:
                   - problems/project/tools.ipynb
               - section: Routing
                 contents:
+                  - problems/routing/breeding.ipynb
+                  - problems/routing/chains.ipynb
                   - problems/routing/customers.ipynb
                   - problems/routing/draft.ipynb
                   - problems/routing/findings.ipynb

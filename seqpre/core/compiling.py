@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Floats', 'Ints', 'INDEX', 'Rng', 'Function', 'kernel', 'allocating_kernel', 'generic', 'implements', 'for_numba',
-           'for_python', 'flatten', 'restore', 'compiled']
+__all__ = ['Floats', 'Ints', 'INDEX', 'Rng', 'Function', 'kernel', 'allocating_kernel', 'generic', 'implements', 'On', 'Off',
+           'is_on', 'for_numba', 'for_python', 'flatten', 'restore', 'compiled']
 
 # %% ../../nbs/core/compiling.ipynb #09b685a3
 import contextlib
@@ -19,7 +19,7 @@ import logging
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
@@ -78,6 +78,28 @@ def implements(operation: Callable[..., Any], kind: type) -> Callable[[Function]
         return function
 
     return register
+
+# %% ../../nbs/core/compiling.ipynb #d2419492
+class On(NamedTuple):
+    """A switch that is on."""
+
+    name: int = 0
+
+
+class Off(NamedTuple):
+    """A switch that is off."""
+
+    name: int = 0
+
+
+@generic
+def is_on(switch: Any) -> bool:
+    return True
+
+
+@implements(is_on, Off)
+def _is_off(switch: Off) -> bool:
+    return False
 
 # %% ../../nbs/core/compiling.ipynb #f7a0beb6
 def for_numba(state: Any) -> Any:

@@ -14,12 +14,13 @@ from typing import Any
 
 import llvmlite.binding as llvm
 import numba
-from numba.core import analysis, ir, typed_passes, types
+from numba.core import analysis, ir, typed_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_machinery import register_pass
 from numba.core.datamodel import default_manager, models
 from numba.core.lowering import Lower
+from numba.core.types import containers
 
 # %% ../../nbs/core/linking.ipynb #7f90f1f2
 IS_TESTED = numba.__version__.startswith("0.68.")
@@ -48,6 +49,12 @@ class _ForLinking(_OptimisedOnce):
     @property
     def codegen(self) -> Any:
         return _NoEngine(self._codegen) if self._finalized else self._codegen
+
+    def _optimize_functions(self, module: Any) -> None:
+        super()._optimize_functions(module)
+        for function in (function for function in module.functions if not function.is_declaration):
+            passes, builder = self._codegen._function_pass_manager()
+            passes.run(function, builder)
 
     def finalize(self) -> None:
         self._finalized = True
@@ -91,7 +98,7 @@ def _tuple_model(manager: Any, kind: Any) -> Any:
 
 
 if IS_TESTED:
-    default_manager.register(types.NamedTuple, _tuple_model)
+    default_manager.register(containers.NamedTuple, _tuple_model)
 
 # %% ../../nbs/core/linking.ipynb #58194304
 class _LeanLower(Lower):  # type: ignore[misc]

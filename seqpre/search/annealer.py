@@ -118,19 +118,24 @@ class Annealing(Search):
         restore((self.loop, self.sampler), [state["search"], state["sampler"]])
 
 # %% ../../nbs/search/annealer.ipynb #da489b32
-DRAFT_SHARE, LEAST_FOR_DRAFT = 0.8, 3000  # of the annealing's budget; below this budget no step fits
+DRAFT_SHARE, LEAST_FOR_DRAFT = 0.95, 3000  # of the annealing's budget; below this budget no step fits
 DRAFT_STAGES, SHORTEST_STAGE, LONGEST_STAGE = 100, 5000, 200_000  # so that Ctrl-C is heard
 
 
 def _draft(search: Annealing) -> None:
-    """One stage of drafting. Between stages, all that there is to keep is the solution."""
+    """One stage of drafting. Between stages, all that there is to keep is the drafter's notes."""
     memory, ledger, total = search.memory, search.ledger, DRAFT_SHARE * search.ledger.horizon
     stage = int(
         min(np.clip(total / DRAFT_STAGES, SHORTEST_STAGE, LONGEST_STAGE), ledger.budget - ledger.spent)
     )
     redraft, done = cast(Drafter, search.bench.drafter), min((ledger.spent + stage) / total, 1)
     memory["draft"], memory["cost"], spent = redraft(
-        memory.get("draft", search.start.solution), stage, done, total, search.rng
+        memory.get("draft", search.start.solution),
+        memory.setdefault("notes", {}),
+        stage,
+        done,
+        total,
+        search.rng,
     )
     ledger.spent += spent
     search.loop.progress.decisions += spent
@@ -217,7 +222,7 @@ class Annealer(Annealing):
             _draft(self)
             return None
         if memory["phase"] == "drafting":  # only to compile
-            cast(Drafter, self.bench.drafter)(self.start.solution, 0, 0, 0, self.rng)
+            cast(Drafter, self.bench.drafter)(self.start.solution, {}, 0, 0.0, 0.0, self.rng)
         if memory["phase"] == "opening" and pause:
             _open(self)
         if memory["phase"] in ("drafting", "opening", "annealing"):

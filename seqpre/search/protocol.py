@@ -62,9 +62,10 @@ class Options:
         return UNLIMITED if self.budget is None else min(int(self.budget), UNLIMITED)
 
 # %% ../../nbs/search/protocol.ipynb #4f43c847
-# From a solution, the evaluations that may be spent, the share of all drafting that is done, the evaluations
-# of all drafting, and a generator: a better solution, its expected cost, and what was spent.
-Drafter = Callable[[Any, int, float, float, Rng], tuple[Any, float, int]]
+# From the first solution, notes in which to keep plain data, the evaluations that may be spent, the share of
+# all drafting that is then done, the evaluations of all drafting, and a generator: the best solution so far,
+# its expected cost, and what was spent.
+Drafter = Callable[[Any, dict[str, Any], int, float, float, Rng], tuple[Any, float, int]]
 
 
 class Bench(Protocol):

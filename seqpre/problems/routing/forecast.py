@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['STEPS', 'LOWEST', 'HIGHEST', 'LOADS', 'SKEWS', 'MOST_SKEW', 'tail_table', 'Forecast', 'Van', 'new_forecast',
-           'call_at']
+__all__ = ['STEPS', 'LOWEST', 'HIGHEST', 'LOADS', 'SKEWS', 'MOST_SKEW', 'PAST_OPENING', 'BEFORE_CLOSING', 'BELOW_CAPACITY',
+           'REACHES', 'tail_table', 'Forecast', 'Van', 'new_forecast', 'call_at']
 
 # %% ../../../nbs/problems/routing/forecast.ipynb #c4262b87
 import functools
@@ -69,8 +69,8 @@ class Van(NamedTuple):
     load: float  # delivered so far
     load_variance: float
     refills: float
-    trips: float  # the expected length of the special trips so far
-    reach: float
+    trips: float  # the expected length of a special trip to this stop
+    tilt: float  # the reach times the variance of the time, which adds up along the legs
 
 
 def new_forecast(demands: Floats, days: Days) -> Forecast:
@@ -84,49 +84,55 @@ def new_forecast(demands: Floats, days: Days) -> Forecast:
     of_time = float(pace.var()), max(skew(pace), 0) * float(pace.std()) / 2, tails
     return Forecast(*of_time, demands, days.demand.var(axis=0), tail_table(skew(largest) / LOADS**0.5))
 
-# %% ../../../nbs/problems/routing/forecast.ipynb #7bd63f84
-@kernel
-def _refills(forecast: Forecast, capacity: float, load: float, variance: float) -> float:
-    certain, scale = max(math.floor(load / capacity - 0.5), 0), 1 / math.sqrt(variance + 1e-18)
-    room = (certain + 1) * capacity * (1 + 1e-7) - load
-    return float(
-        certain
-        + forecast.load_tail[_row(room * scale), 0]
-        + forecast.load_tail[_row((room + capacity) * scale), 0]
-    )
+# %% ../../../nbs/problems/routing/forecast.ipynb #3776e82e
+PAST_OPENING, BEFORE_CLOSING, BELOW_CAPACITY = 3, 4.5, 6  # standard deviations that count as far
+REACHES = 12  # the same for a long tail
 
 
 @kernel
 def _clock(
     roads: Roads, forecast: Forecast, van: Van, leg: float, customer: int
 ) -> tuple[float, float, float, float]:
-    """The mean, variance and reach of the time of leaving `customer`, and the chance of being late there."""
-    opens, closes, service = roads.opens[customer], roads.closes[customer] + 1e-7, roads.service[customer]
-    added = forecast.pace_variance * leg * leg
+    """The mean, variance and tilt of the time of leaving `customer`, and the chance of being late there."""
+    opens, service, added = roads.opens[customer], roads.service[customer], forecast.pace_variance * leg * leg
     time, variance = van.time + leg, van.time_variance + added + 1e-18
-    spread, reach = (
-        math.sqrt(variance),
-        (van.reach * van.time_variance + forecast.pace_reach * leg * added) / variance,
-    )
-    tail = forecast.time_tails[INDEX(min(2 * reach / spread, MOST_SKEW) * SKEWS + 0.5)]
-    closing = _row((closes - time) / spread)
+    tilt, slack = van.tilt + forecast.pace_reach * leg * added, roads.closes[customer] + 1e-7 - time
+    may_wait = time < opens or (time - opens) ** 2 < PAST_OPENING**2 * variance
+    if not may_wait and slack * slack > BEFORE_CLOSING**2 * variance and slack * variance > REACHES * tilt:
+        return time + service, variance, tilt, 0.0
+    spread = math.sqrt(variance)
+    scale = 1 / spread
+    reach = tilt * scale * scale
+    tail = forecast.time_tails[INDEX(min(2 * reach * scale, MOST_SKEW) * SKEWS + 0.5)]
+    closing = _row(slack * scale)
     late, beyond = tail[closing, 0], spread * tail[closing, 1]
-    if opens - time > LOWEST * spread:
-        row = _row((opens - time) / spread)
+    if may_wait:
+        row = _row((opens - time) * scale)
+        slack += time - opens - spread * tail[row, 1]
         time, variance = opens + spread * tail[row, 1], variance * (tail[row, 2] - tail[row, 1] ** 2)
     if 0 < late < 1:
-        variance += service * (service * late * (1 - late) - 2 * (late * (closes - time) + beyond))
-    return time + (1 - late) * service, max(variance, 0.0), reach, late
+        variance += service * (service * late * (1 - late) - 2 * (late * slack + beyond))
+    variance = max(variance, 0.0)
+    return time + (1 - late) * service, variance, reach * variance, late
+
+# %% ../../../nbs/problems/routing/forecast.ipynb #9b5fc642
+@kernel
+def _refills(forecast: Forecast, capacity: float, load: float, variance: float) -> float:
+    if load < capacity and (capacity - load) ** 2 > BELOW_CAPACITY**2 * variance:
+        return 0.0
+    certain, scale = max(math.floor(load / capacity - 0.5), 0), 1 / math.sqrt(variance + 1e-18)
+    room = (certain + 1) * capacity * (1 + 1e-7) - load
+    tail = forecast.load_tail
+    return float(certain + tail[_row(room * scale), 0] + tail[_row((room + capacity) * scale), 0])
 
 
 @kernel
 def call_at(roads: Roads, forecast: Forecast, van: Van, origin: int, customer: int) -> Van:
     """The van after it has driven on to `customer`."""
-    time, variance, reach, late = _clock(roads, forecast, van, roads.travel[origin, customer], customer)
+    time, variance, tilt, late = _clock(roads, forecast, van, roads.travel[origin, customer], customer)
     demand, served = forecast.demand[customer], 1 - late
     load = van.load + served * demand
     load_variance = van.load_variance + served * (forecast.demand_variance[customer] + late * demand * demand)
-    is_roomy = load < roads.capacity and (roads.capacity - load) ** 2 > HIGHEST**2 * load_variance
-    refills = 0.0 if is_roomy else _refills(forecast, roads.capacity + 1e-9, load, load_variance)
-    trips = van.trips + (late + max(refills - van.refills, 0.0)) * roads.round_trip[customer]
-    return Van(time, variance, load, load_variance, refills, trips, reach)
+    refills = _refills(forecast, roads.capacity + 1e-9, load, load_variance)
+    trips = (late + max(refills - van.refills, 0.0)) * roads.round_trip[customer]
+    return Van(time, variance, load, load_variance, refills, trips, tilt)

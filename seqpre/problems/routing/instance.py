@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.compiling import INDEX, Floats, Ints, Rng
+from ...core.compiling import INDEX, Floats, Ints, Off, On, Rng
 from ...core.errors import InputError, real, whole
 from ...core.storage import digest
 from ..builtin import BuiltIn, Levels, PlanError, amounts, check_room
@@ -169,4 +169,5 @@ def routing_model(routing: RoutingData, solution: Any, scenarios: Days, paper: b
             routing._close_pairs(), route_of, place, 0.4 * routing.roads.all_round_trips / (n - 1)
         )
     parts, busy = new_parts(routing._fleet, routing.count(scenarios)), np.zeros(routing._fleet * paper, INDEX)
-    return RoutingModel(moves, routing.roads, scenarios, parts, stops, size, busy)
+    has_speeds = Off() if routing.roads.travel is routing.roads.distance else On()
+    return RoutingModel(moves, routing.roads, scenarios, parts, stops, size, busy, has_speeds)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.compiling import INDEX, Floats, Ints, Rng, implements, kernel
+from ...core.compiling import INDEX, Floats, Ints, On, Rng, implements, is_on, kernel
 from ...method.protocol import INCUMBENT, evaluate, evaluate_batch, lanes
 from ..builtin import Levels
 from ..distributions import Spread
@@ -55,14 +55,14 @@ class RoutingModel(NamedTuple):
     stops: Ints  # [row, i]; the paper's move also ends each route with the depot, 0
     size: Ints  # [row]
     busy: Ints  # working space for the rows that are not empty; only under the paper's move
+    has_speeds: Any = On()  # off if a road's mean time is its length
 
 
 @kernel
 def _arrival(model: RoutingModel, scenario: int, origin: int, customer: int, time: float) -> float:
-    days = model.scenarios
-    return float(
-        time + model.roads.travel[origin, customer] * days.pace[customer, days.offset[origin] + scenario]
-    )
+    days, roads = model.scenarios, model.roads
+    usual = roads.travel[origin, customer] if is_on(model.has_speeds) else roads.distance[origin, customer]
+    return float(time + usual * days.pace[customer, days.offset[origin] + scenario])
 
 
 @kernel

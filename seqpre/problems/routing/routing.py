@@ -17,7 +17,7 @@ import numpy as np
 from ...core.compiling import INDEX
 from ...core.errors import whole
 from ...method.protocol import INCUMBENT
-from .draft import route_drafter
+from .breeding import route_drafter
 from .findings import plot_map, risk, route_table, routing_findings
 from seqpre.problems.routing.instance import (
     RoutingData,
@@ -81,7 +81,7 @@ class Routing(RoutingData):
 
     def auto_budget(self) -> int:
         """A few seconds' worth, at 100 to 400 customers."""
-        return int(min(50_000 * len(self._index), 500_000 * len(self._index) ** 0.5))
+        return int(min(100_000 * len(self._index), 1_000_000 * len(self._index) ** 0.5))
 
 # %% ../../../nbs/problems/routing/routing.ipynb #84cfa05e
 def generate_routing(

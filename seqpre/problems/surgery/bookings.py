@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.compiling import Rng
+from ...core.compiling import Off, On, Rng
 from ...core.errors import InputError
 from ...method.protocol import INCUMBENT
 from ..builtin import amounts
@@ -161,7 +161,9 @@ def surgery_model(surgery: SurgeryData, solution: Any, scenarios: Weeks, paper: 
     family = np.searchsorted(week.specialty[siblings], np.arange(len(unplanned) + 1)), siblings
     moves = NamedMoves(*family) if surgery.is_named else PaperMoves() if paper else DefaultMoves(*family)
     patients = _patients(surgery, solution, starts.shape)
-    return SurgeryModel(moves, surgery.published, week, surgery.prices, scenarios, plans, rooms, patients)
+    has_hours = On() if week.opens.any() or np.isfinite(week.closes).any() else Off()
+    facts = surgery.published, week, surgery.prices
+    return SurgeryModel(moves, *facts, scenarios, plans, rooms, patients, has_hours)
 
 # %% ../../../nbs/problems/surgery/bookings.ipynb #1ac2f133
 def incumbent_plan(surgery: SurgeryData, model: SurgeryModel) -> dict[int, list[Any]]:

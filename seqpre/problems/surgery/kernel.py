@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.compiling import INDEX, Floats, Ints, generic, implements, kernel
+from ...core.compiling import INDEX, Floats, Ints, On, generic, implements, is_on, kernel
 from ...method.protocol import CANDIDATE, INCUMBENT, evaluate, settle
 from ..parts import Parts, settle_parts, simulate_part, sum_parts
 
@@ -88,6 +88,17 @@ class SurgeryModel(NamedTuple):
     plans: Plans
     rooms: Rooms
     patients: Any = None
+    has_hours: Any = On()  # off if all blocks of a day open and close together
+
+
+@kernel
+def _opens(model: SurgeryModel, block: int) -> float:
+    return float(model.week.opens[block]) if is_on(model.has_hours) else -0.0  # adding this is free
+
+
+@kernel
+def _takes_emergencies(model: SurgeryModel, block: int, now: float) -> bool:
+    return bool(now < model.week.closes[block]) if is_on(model.has_hours) else True
 
 
 @kernel
@@ -155,7 +166,7 @@ def _call_next(model: SurgeryModel, side: int, block: int, i: int) -> None:
     """Note that `i` of the block's electives have begun."""
     rooms = model.rooms
     left = model.plans.booked[side, block] - i
-    planned = model.plans.starts[side, block, INDEX(i)] + model.week.opens[block]
+    planned = model.plans.starts[side, block, INDEX(i)] + _opens(model, block)
     rooms.started[block] = i
     rooms.left[block] = _work_left(model.patients, model.week, side, block, i, left)
     rooms.due[block] = planned if left > 0 else math.inf
@@ -208,17 +219,20 @@ def _bounds(week: Week, block: int, age: float) -> tuple[float, float]:
 
 
 @kernel
-def _shortest_surgery(week: Week, began: Floats, day: int, now: float) -> int:
-    best, ceiling, contenders = 0, math.inf, 0
+def _shortest_surgery(model: SurgeryModel, day: int, now: float) -> int:
+    week, began, best, ceiling, contenders = model.week, model.rooms.began, 0, math.inf, 0
     for block in range(*blocks_of(week, day)):
-        most = _bounds(week, block, now - began[block])[1] if now < week.closes[block] else math.inf
-        best, ceiling = block if most <= ceiling and now < week.closes[block] else best, min(most, ceiling)
+        if _takes_emergencies(model, block, now):
+            most = _bounds(week, block, now - began[block])[1]
+            best, ceiling = block if most <= ceiling else best, min(most, ceiling)
     for block in range(*blocks_of(week, day)):
         contenders += _bounds(week, block, now - began[block])[0] <= ceiling
     if contenders > 1:
         least = math.inf
         for block in range(*blocks_of(week, day)):
-            if _bounds(week, block, now - began[block])[0] <= ceiling and now < week.closes[block]:
+            if _bounds(week, block, now - began[block])[0] <= ceiling and _takes_emergencies(
+                model, block, now
+            ):
                 expected = expected_duration(week, block, now - began[block])
                 best, least = block if expected < least else best, min(expected, least)
     return best
@@ -229,10 +243,10 @@ def _busy_room(model: SurgeryModel, day: int, emergencies: int, now: float) -> i
     """The room to queue for when none is free."""
     if model.published:
         _note_beginnings(model, day, emergencies, now)
-        return _shortest_surgery(model.week, model.rooms.began, day, now)
+        return _shortest_surgery(model, day, now)
     best, soonest = 0, math.inf
     for block in range(*blocks_of(model.week, day)):
-        free = model.rooms.free[block] if now < model.week.closes[block] else math.inf
+        free = model.rooms.free[block] if _takes_emergencies(model, block, now) else math.inf
         best, soonest = block if free < soonest else best, min(free, soonest)
     return int(best)
 
@@ -245,7 +259,7 @@ def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
     week, rooms, day, side = model.week, model.rooms, INDEX(row // 2), INDEX(row % 2)
     first, last = blocks_of(week, day)
     for block in range(first, last):
-        rooms.free[INDEX(block)] = week.opens[INDEX(block)]
+        rooms.free[INDEX(block)] = _opens(model, INDEX(block)) + 0.0
         _call_next(model, side, INDEX(block), 0)
     waiting = worked = overtime = minutes_open = refund = 0.0
     for i in range(model.scenarios.emergencies.shape[2]):
@@ -255,7 +269,10 @@ def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
         for block in range(first, last):
             waits, minutes = _work_until(model, side, block, scenario, now)
             waiting, worked = waiting + waits, worked + minutes
-            key = rooms.left[block] + ((rooms.free[block] > now) | (now >= week.closes[block])) * _BUSY
+            key = (
+                rooms.left[block]
+                + ((rooms.free[block] > now) | (not _takes_emergencies(model, block, now))) * _BUSY
+            )
             room, least = room + (key < least) * (block - room), min(key, least)
         if now == math.inf:
             break
@@ -268,7 +285,7 @@ def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
         rooms.free[room] = begin + duration
         waiting, worked = waiting + begin - now, worked + duration
     for block in range(first, last):
-        overtime += max(rooms.free[block] - (week.opens[block] + week.lengths[block]), 0.0)
+        overtime += max(rooms.free[block] - (_opens(model, block) + week.lengths[block]), 0.0)
         minutes_open += week.lengths[block]
         refund += _refund(model.patients, side, block, model.plans.booked[side, block])
     idle, prices = minutes_open + overtime - worked, model.prices
