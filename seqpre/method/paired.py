@@ -338,7 +338,7 @@ def audit(
 
 PAIRED = Sampler(
     new=lambda pool, settings, good_start: new_paired(pool, good_start, parse_objective(settings.objective)),
-    pool=lambda settings: paired_pool(settings.budget),
+    pool=lambda settings: paired_pool(settings.own_budget),
     any_objective=True,
     audit=audit,
 )

@@ -42,10 +42,10 @@ from seqpre.search.finish import (
     FIELD,
     FIRST_COURSE,
     KEPT,
-    LATE_FINISH,
     Finish,
     choose,
     count_neighbours,
+    late_total,
     polish,
     reserve,
     why_over,
@@ -89,14 +89,20 @@ class Annealing(Search):
             kind.new(bench.size, options, start.is_good + bool(start.is_warm or start.rivals))
         )
         self.model, self.ledger = bench.model(start.solution), self.loop.ledger
-        may_draft = start.is_good and options.moves != "paper" and options.limit >= LEAST_FOR_DRAFT
-        phase = "drafting" if may_draft and not kind.from_paper and bench.drafter else "opening"
         self.memory |= {
-            "phase": phase if (start.rivals or phase == "drafting") and not kind.from_paper else "annealing",
+            "phase": self._first_phase(),
             "total": options.limit,
             "audits": int(not bench.constraints),
             "kept": [],
         }
+
+    def _first_phase(self) -> str:
+        if self.kind.from_paper:
+            return "annealing"
+        may_draft = self.start.is_good and self.options.moves != "paper"
+        if may_draft and self.options.limit >= LEAST_FOR_DRAFT and self.bench.drafter:
+            return "drafting"
+        return "opening" if self.start.rivals else "annealing"
 
     def _before_finish(self, total: int) -> int:
         if self.bench.constraints:
@@ -262,7 +268,7 @@ class Annealer(Annealing):
     def finish(self) -> None:
         """Hold a short choice and duel, if time ran out before them."""
         if self.memory["phase"] in _BEFORE_THE_FINISH:
-            self._choose(min(int(self.ledger.spent * (1 + LATE_FINISH)), self.options.limit))
+            self._choose(late_total(self))
 
     def pace(self, horizon: float) -> None:
         """Aim the cooling and the finish at the new horizon."""

@@ -8,8 +8,8 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['CHOICE', 'MOST_FOR_CHOICE', 'DUEL', 'DUEL_SHARE', 'EVIDENCE', 'LENIENT', 'POLISH', 'POLISH_LONG', 'POLISH_EXTRA',
            'FEW_NEIGHBOURS', 'BUDGET_PER_NEIGHBOUR', 'KEPT', 'FIRST_COURSE', 'LATE_FINISH', 'MOST_SPARE', 'ROUT',
-           'UNSEEN', 'FIELD', 'count_neighbours', 'duel_size', 'reserve', 'Finish', 'duel', 'choose', 'polish',
-           'why_over']
+           'UNSEEN', 'FIELD', 'count_neighbours', 'duel_size', 'reserve', 'Finish', 'duel', 'challenge', 'choose',
+           'polish', 'late_total', 'why_over']
 
 # %% ../../nbs/search/finish.ipynb #c39eb94c
 import dataclasses
@@ -148,6 +148,12 @@ def duel(finish: Finish, challenger: Any) -> Winner | None:
     return verdict
 
 # %% ../../nbs/search/finish.ipynb #54825c7c
+def challenge(track: Track, holder: Any, others: Sequence[Any], course: Course) -> Winner:
+    """A race that takes a clear lead to win, since the search has had far more evaluations than it."""
+    winner = race(track, holder, others, course)
+    return winner if winner.gap <= -winner.error else winner.holder(holder)
+
+
 def choose(finish: Finish, kept: Sequence[Any], share: float) -> None:
     """Race the holder against `kept` on a course of this share of what is left, and then hold the duel."""
     memory, holder = finish.memory, finish.memory["solution"]
@@ -156,9 +162,7 @@ def choose(finish: Finish, kept: Sequence[Any], share: float) -> None:
     memory["course"] = memory["first course"] = max(min(size, finish.bench.size), SHORTEST_COURSE)
     if others and size >= SHORTEST_COURSE:
         track = dataclasses.replace(finish.track, limit=finish.track.limit - finish.duel_cost)
-        winner = race(track, holder, others, finish.course())
-        # The search has had far more evaluations than this race, so it is overruled only by a clear lead.
-        finish.crown(winner if winner.gap <= -winner.error else winner.holder(holder))
+        finish.crown(challenge(track, holder, others, finish.course()))
     if finish.search.start.is_users and not finish.is_start(memory["solution"]):
         finish.crown(duel(finish, memory["solution"]))
 
@@ -201,6 +205,11 @@ def polish(finish: Finish, drawn: Sequence[Any], clear: float = 0) -> bool:
     return bool(FIRST_ROUND * memory["course"] < 2 * MOST_SPARE * finish.bench.size)
 
 # %% ../../nbs/search/finish.ipynb #bb2048fe
+def late_total(search: Search) -> int:
+    """The evaluations that a search may reach in a finish after its time limit."""
+    return min(int(search.ledger.spent * (1 + LATE_FINISH)), search.options.limit)
+
+
 def why_over(search: Search, total: int) -> str:
     """What ended a search that planned on `total` evaluations."""
     if search.ledger.spent < 0.75 * total:

@@ -20,7 +20,7 @@ from ..method.objectives import parse_objective
 from ..method.paired import paired_pool
 from ..method.protocol import CANDIDATE, INCUMBENT, Dials, Ledger, Sampler, pick, simulate, turn
 from .annealer import FIRST_HORIZON
-from .finish import LATE_FINISH, Finish, choose, reserve, why_over
+from .finish import Finish, choose, late_total, reserve, why_over
 from .protocol import Bench, Method, Options, Search, Start
 
 # %% ../../nbs/search/gradient.ipynb #303c6f6b
@@ -152,7 +152,7 @@ class Gradient(Search):
     def finish(self) -> None:
         """Hold a short race, if time ran out before it."""
         if self.memory["phase"] == "descending":
-            self._choose(min(int(self.ledger.spent * (1 + LATE_FINISH)), self.options.limit))
+            self._choose(late_total(self))
 
     def history(self) -> list[list[float]]:
         """The mean cost of the recent pairs, at even intervals."""
@@ -173,7 +173,10 @@ ROWS = 50  # of the history
 GRADIENT = Method(
     Gradient,
     Sampler(
-        lambda *_: None, lambda settings: paired_pool(settings.budget), lambda settings: 2, any_objective=True
+        lambda *_: None,
+        lambda settings: paired_pool(settings.own_budget),
+        lambda settings: 2,
+        any_objective=True,
     ),
     suits=lambda problem: problem.has_dials,
     needs="dials, such as a project with policy=hybrid",

@@ -61,6 +61,11 @@ class Options:
         """The most evaluations that may be spent."""
         return UNLIMITED if self.budget is None else min(int(self.budget), UNLIMITED)
 
+    @property
+    def own_budget(self) -> int | None:
+        """About what each worker has."""
+        return None if self.budget is None else int(self.budget // self.workers)
+
 # %% ../../nbs/search/protocol.ipynb #4f43c847
 # From the first solution, notes in which to keep plain data, the evaluations that may be spent, the share of
 # all drafting that is then done, the evaluations of all drafting, and a generator: the best solution so far,

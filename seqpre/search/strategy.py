@@ -24,7 +24,7 @@ from ..method.paired import TAIL_SCENARIOS
 from ..method.protocol import Sampler, elapsed
 from .constraints import CONSTRAINED_FINISH, AnchoredFinish, line_through, priced, settle_limits
 from .evolution import GENERATIONS, WIDEST, centre, draw_point, new_cloud, next_sample, update
-from .finish import FIELD, FIRST_COURSE, LATE_FINISH, Finish, choose, polish, reserve, why_over
+from .finish import FIELD, FIRST_COURSE, Finish, choose, late_total, polish, reserve, why_over
 from .protocol import Bench, Method, Options, Search, Start
 from .race import SHORTEST_COURSE, Course, Track, race
 from .space import nearest_allowed, ready_move, with_total
@@ -304,9 +304,7 @@ class Evolution(Search):
     def finish(self) -> None:
         """Hold a short choice and duel, if time ran out before them."""
         if self.memory["phase"] in ("evolving", "choosing"):
-            self.memory["phase"] = _end(
-                self, min(int(self.ledger.spent * (1 + LATE_FINISH)), self.options.limit)
-            )
+            self.memory["phase"] = _end(self, late_total(self))
 
     def history(self) -> list[list[float]]:
         """A row for some of the generations. The cloud's width stands for the temperature."""

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['solve']
+__all__ = ['SLICE', 'TEAM_SLICE', 'solve']
 
 # %% ../../nbs/solving/solve.ipynb #9fc5ab68
 import math
@@ -27,6 +27,9 @@ from .team import Team
 from .testing import conclude, run_test
 
 # %% ../../nbs/solving/solve.ipynb #331326c2
+SLICE, TEAM_SLICE = 0.1, 0.6  # seconds. At the end of each, a team's workers wait for the slowest
+
+
 def _called_off(run: Run, callback: Callable[[Status], Any]) -> bool:
     try:
         return bool(callback(Status(run.spent, run.seconds, run.bench.sign * run.cost, run.solution)))
@@ -40,7 +43,8 @@ def _search(
     """Run to the end, and say which end it was."""
     settings, watched = run.settings, callback is not None or run.settings.target is not None
     size = 1000 if run.bench.machine_code and (watched or not run.problem.is_costly) else 1
-    length, stopped = min(0.1, (settings.time_limit or math.inf) / 100), run.stopped
+    usual = SLICE if settings.workers == 1 else TEAM_SLICE
+    length, stopped = min(usual, (settings.time_limit or math.inf) / 100), run.stopped
     while not stopped:
         clock, seconds = elapsed(run.search.ledger), run.seconds
         run.stopped = stopped = run.advance(size) or ("target" if run.on_target() else None)

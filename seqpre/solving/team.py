@@ -22,9 +22,9 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.processes import on_this_machine
 from ..method.protocol import elapsed
-from ..search.finish import Finish
+from ..search.finish import Finish, challenge, late_total
 from ..search.protocol import Search, Start, stream
-from ..search.race import SHORTEST_COURSE, new_course, race
+from ..search.race import SHORTEST_COURSE, new_course
 from .run import Run
 from .settings import Settings
 
@@ -32,16 +32,12 @@ from .settings import Settings
 RACE_SHARE, RACE_PER_WORKER, ROUNDS = 0.03, 2000, 10
 
 
-def _work(member: Run, evaluations: int, seconds: float = math.inf) -> None:
-    goal, deadline, step = elapsed(member.search.ledger) + evaluations, member.seconds + seconds, 1
-    while (
-        not member.stopped
-        and (left := goal - elapsed(member.search.ledger)) > 0
-        and member.seconds < deadline
-    ):
-        member.stopped = member.advance(left if seconds == math.inf else step)
-    if member.stopped == "time limit" and seconds < math.inf:
-        member.review()
+def _work(member: Run, evaluations: int, stride: float = math.inf, seconds: float = math.inf) -> None:
+    """Let a member go on for so many evaluations or seconds, looking at the clock after each stride."""
+    ledger = member.search.ledger
+    goal, deadline = elapsed(ledger) + evaluations, member.seconds + seconds
+    while not member.stopped and elapsed(ledger) < goal and member.seconds < deadline:
+        member.stopped = member.advance(int(min(goal - elapsed(ledger), stride)))
 
 
 def _work_apart(
@@ -50,7 +46,9 @@ def _work_apart(
     member = Run(arguments[0], arguments[1], arguments[2], None, False)
     member.restore(state)
     member.bench.caller.retries, settings = retries, member.settings
-    _work(member, settings.limit // ROUNDS + 1, (settings.time_limit or 1e18) / ROUNDS)
+    _work(member, settings.limit // ROUNDS + 1, 1, (settings.time_limit or math.inf) / ROUNDS)
+    if member.stopped == "time limit":
+        member.review()
     return place, member.state()
 
 
@@ -81,9 +79,7 @@ def _choose(team: Team, total: int) -> None:
     }
     if others and (size := min(finish.left // len(members), team.bench.size)) >= SHORTEST_COURSE:
         course = new_course(finish.order, finish.rare, size)
-        winner = race(finish.track, best.solution, [member.solution for member in others], course)
-        # Each search knows of rare losses that this short race may miss, so it takes a clear lead.
-        finish.crown(winner if winner.gap <= -winner.error else winner.holder(best.solution))
+        finish.crown(challenge(finish.track, best.solution, [member.solution for member in others], course))
     team.memory["phase"] = "over"
 
 # %% ../../nbs/solving/team.ipynb #f2f12e65
@@ -127,10 +123,8 @@ class Team(Search):
         if self.memory["phase"] == "searching":
             for member in (member for member in self.members if member.stopped in (None, "time limit")):
                 member.review()
-            spent = self.ledger.spent = sum(member.spent for member in self.members)
-            _choose(
-                self, min(spent + min(spent // 25, RACE_PER_WORKER * len(self.members)), self.options.limit)
-            )
+            self.ledger.spent = sum(member.spent for member in self.members)
+            _choose(self, min(late_total(self), self.ledger.spent + RACE_PER_WORKER * len(self.members)))
 
     def answer(self) -> tuple[Any, float]:
         """The winner of the race; before it, the answer of the member that believes itself best."""

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.compiling import INDEX, Floats, Ints, for_numba, kernel
-from .forecast import Forecast, Van, call_at, new_forecast
+from .forecast import Forecast, Van, call_at, is_far, new_forecast
 from .instance import RoutingData
 from .kernel import Days
 from .roads import Roads
@@ -136,7 +136,7 @@ def settle_chains(plan: Chains, moved: Ints, is_kept: bool) -> None:
     plan.counts.touched = 0
 
 # %% ../../../nbs/problems/routing/chains.ipynb #f2be8ba0
-ROOMY = 4  # standard deviations of the load
+ROOMY = 4.0  # standard deviations of the load
 
 
 @kernel
@@ -150,7 +150,7 @@ def has_room(plan: Chains, route: int, customer: int) -> bool:
     last = plan.stops[last_stop(plan, route)]
     room = plan.roads.capacity - last.load - plan.forecast.demand[customer]
     variance = last.load_variance + plan.forecast.demand_variance[customer]
-    return bool((room > 0) & (room * room > ROOMY**2 * variance))
+    return is_far(room, ROOMY, variance)
 
 
 @kernel

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['STEPS', 'LOWEST', 'HIGHEST', 'LOADS', 'SKEWS', 'MOST_SKEW', 'PAST_OPENING', 'BEFORE_CLOSING', 'BELOW_CAPACITY',
-           'REACHES', 'tail_table', 'Forecast', 'Van', 'new_forecast', 'call_at']
+           'REACHES', 'tail_table', 'Forecast', 'Van', 'new_forecast', 'is_far', 'call_at']
 
 # %% ../../../nbs/problems/routing/forecast.ipynb #c4262b87
 import functools
@@ -85,8 +85,14 @@ def new_forecast(demands: Floats, days: Days) -> Forecast:
     return Forecast(*of_time, demands, days.demand.var(axis=0), tail_table(skew(largest) / LOADS**0.5))
 
 # %% ../../../nbs/problems/routing/forecast.ipynb #3776e82e
-PAST_OPENING, BEFORE_CLOSING, BELOW_CAPACITY = 3, 4.5, 6  # standard deviations that count as far
+PAST_OPENING, BEFORE_CLOSING, BELOW_CAPACITY = 3.0, 4.5, 6.0  # standard deviations that count as far
 REACHES = 12  # the same for a long tail
+
+
+@kernel
+def is_far(margin: float, deviations: float, variance: float) -> bool:
+    """Whether `margin` is more than so many standard deviations."""
+    return margin * abs(margin) > deviations * deviations * variance
 
 
 @kernel
@@ -97,8 +103,8 @@ def _clock(
     opens, service, added = roads.opens[customer], roads.service[customer], forecast.pace_variance * leg * leg
     time, variance = van.time + leg, van.time_variance + added + 1e-18
     tilt, slack = van.tilt + forecast.pace_reach * leg * added, roads.closes[customer] + 1e-7 - time
-    may_wait = time < opens or (time - opens) ** 2 < PAST_OPENING**2 * variance
-    if not may_wait and slack * slack > BEFORE_CLOSING**2 * variance and slack * variance > REACHES * tilt:
+    may_wait = not is_far(time - opens, PAST_OPENING, variance)
+    if not may_wait and is_far(slack, BEFORE_CLOSING, variance) and slack * variance > REACHES * tilt:
         return time + service, variance, tilt, 0.0
     spread = math.sqrt(variance)
     scale = 1 / spread
@@ -109,7 +115,10 @@ def _clock(
     if may_wait:
         row = _row((opens - time) * scale)
         slack += time - opens - spread * tail[row, 1]
-        time, variance = opens + spread * tail[row, 1], variance * (tail[row, 2] - tail[row, 1] ** 2)
+        time, variance = (
+            opens + spread * tail[row, 1],
+            variance * (tail[row, 2] - tail[row, 1] * tail[row, 1]),
+        )
     if 0 < late < 1:
         variance += service * (service * late * (1 - late) - 2 * (late * slack + beyond))
     variance = max(variance, 0.0)
@@ -118,7 +127,7 @@ def _clock(
 # %% ../../../nbs/problems/routing/forecast.ipynb #9b5fc642
 @kernel
 def _refills(forecast: Forecast, capacity: float, load: float, variance: float) -> float:
-    if load < capacity and (capacity - load) ** 2 > BELOW_CAPACITY**2 * variance:
+    if is_far(capacity - load, BELOW_CAPACITY, variance):
         return 0.0
     certain, scale = max(math.floor(load / capacity - 0.5), 0), 1 / math.sqrt(variance + 1e-18)
     room = (certain + 1) * capacity * (1 + 1e-7) - load

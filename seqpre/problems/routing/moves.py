@@ -171,7 +171,8 @@ def _move_one(moves: DefaultMoves, model: RoutingModel, rng: Rng) -> None:
         customer, after, kind = 1 + pick(rng, len(moves.route) - 1), pick(rng, 2), rng.random()
         close = moves.close[after, customer]
         alone = close[:1]
-        other = close[1 + int(rng.random() ** 2 * (len(close) - 1))]  # the closest most often
+        share = rng.random()
+        other = close[1 + int(share * share * (len(close) - 1))]  # the closest most often
         home = moves.route[customer]
         place = moves.place[customer]
         away = moves.route[other]
