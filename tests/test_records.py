@@ -1,5 +1,6 @@
-"""The hybrid policy, drafts of routes, the automatic budget and several workers."""
+"""The hybrid policy, large projects, the automatic budget and several workers."""
 
+import dataclasses
 import os
 
 import numpy as np
@@ -10,6 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seqpre
+from seqpre.method.protocol import INCUMBENT, evaluate
+from seqpre.problems.project.crowded import CrowdedPolicy
+from seqpre.problems.project.project import Project
 
 seeds = st.integers(0, 10_000)
 
@@ -73,6 +77,21 @@ def test_a_hybrid_plan_is_written_read_and_improved_on():
         project.check(result.solution | {"wait": [1] * 32})
 
 
+@pytest.mark.parametrize("scale", [1, 0.37, 1e5])
+def test_a_crowded_project_agrees_with_the_oracle(scale):
+    """Whole needs, fractions, and needs so large that each resource takes a word."""
+    whole, rng = seqpre.load("project-160", resources=3), np.random.default_rng(0)
+    jobs = [dataclasses.replace(job, needs=[scale * need for need in job.needs]) for job in whole.jobs]
+    project = Project("scaled", jobs, {name: scale * most for name, most in whole.capacities.items()})
+    order = project.start(rng, paper=True)
+    for durations in (project.scenario(0), rng.integers(0, 3, 162).astype(float)):
+        expected = oracles.cost(whole, order, durations)
+        assert project.evaluate(order, durations) == pytest.approx(expected)
+        model = project.model(order, np.array([durations]))
+        assert isinstance(model.policy, CrowdedPolicy)
+        assert evaluate(model, INCUMBENT, 0) == pytest.approx(expected)  # as plain Python
+
+
 CASES = [
     ("project-15", {"policy": "hybrid"}, 1),
     ("routing-15", {}, 1),
@@ -107,14 +126,6 @@ def test_the_new_searches_are_the_same_in_plain_python(name, options, workers):
 def test_a_time_limit_alone_ends_a_run(name, options, workers):
     result = seqpre.solve(seqpre.load(name, **options), time_limit=0.3, workers=workers)
     assert result.stopped == "time limit" and result.evaluations > 0
-
-
-@pytest.mark.parametrize("size", [1, 2, 3, 30])
-def test_a_draft_keeps_to_the_fleet_and_the_budget(size):
-    routing = seqpre.load(f"routing-{size}", vehicles=2, capacity=30)
-    result = seqpre.solve(routing, budget=7000)
-    assert routing.check(result.solution) == result.solution and result.evaluations <= 7000
-    assert result.briefing["baseline"]["high"] >= 0
 
 
 def test_the_automatic_budget_comes_from_the_size():

@@ -36,9 +36,9 @@ def tail_table(skew: float) -> Floats:
         shape * first - x * tail,
         shape * (shape + 1) * second - 2 * x * shape * first + x * x * tail,
     )
-    return np.asarray(
-        np.column_stack([tail, excess / math.sqrt(shape), square / shape]) * (tail > 1e-6)[:, None]
-    )
+    tail[0], tail[-1] = 1, 0  # the ends stand for all that lies beyond them
+    table = np.column_stack([tail, excess / math.sqrt(shape), square / shape])
+    return np.asarray(table * (tail > 1e-6)[:, None])
 
 
 @kernel
