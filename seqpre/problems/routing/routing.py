@@ -81,7 +81,7 @@ class Routing(RoutingData):
 
     def auto_budget(self) -> int:
         """A few seconds' worth, at 100 to 400 customers."""
-        return int(min(100_000 * len(self._index), 1_000_000 * len(self._index) ** 0.5))
+        return int(min(100_000 * len(self._index), 1_200_000 * len(self._index) ** 0.4))
 
 # %% ../../../nbs/problems/routing/routing.ipynb #84cfa05e
 def generate_routing(
