@@ -6,16 +6,18 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Routes', 'REMNANT', 'HOT', 'WARM', 'COLD', 'AMPLE', 'IDLING', 'FADED', 'FOUNDING', 'MOST_FOUNDERS', 'CHILDREN',
-           'graft', 'admit', 'Run', 'route_drafter']
+__all__ = ['Routes', 'MOST_GIVEN', 'REMNANT', 'DOUBT', 'HOT', 'WARM', 'COLD', 'AMPLE', 'IDLING', 'FADED', 'FOUNDING',
+           'MOST_FOUNDERS', 'CHILDREN', 'JURY', 'graft', 'Member', 'admit', 'Run', 'Breeder']
 
 # %% ../../../nbs/problems/routing/breeding.ipynb #d2188fe5
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypedDict
 
-from ...core.compiling import Floats, Rng
+import numpy as np
+
+from ...core.compiling import INDEX, Floats, Rng
 from ...method.protocol import pick
 from .chains import lay_chains, read_chains
 from .draft import DEAREST_STEP, Draft, new_draft, revise
@@ -24,6 +26,7 @@ from .kernel import Days
 
 # %% ../../../nbs/problems/routing/breeding.ipynb #071f135e
 Routes = list[list[int]]
+MOST_GIVEN = 40  # customers, about: a short run can't mend a longer seam
 REMNANT = 0.3  # the share of a route that is still worth a van
 
 
@@ -33,24 +36,40 @@ def graft(host: Routes, donor: Routes, distance: Floats, rng: Rng) -> Routes:
         return host
     around = distance[rng.choice(new[pick(rng, len(new))])]
     new.sort(key=lambda route: around[route].mean() + around[route].min())
-    given = new[: 1 + pick(rng, len(new) // 2)]
+    given = new[: 1 + pick(rng, min(len(new) // 2, MOST_GIVEN * len(new) // sum(map(len, new))))]
     served = set(itertools.chain(*given))
     remnants = ([customer for customer in route if customer not in served] for route in host)
     return given + [left for left, route in zip(remnants, host) if len(left) > REMNANT * len(route)]
 
-# %% ../../../nbs/problems/routing/breeding.ipynb #34f28739
+# %% ../../../nbs/problems/routing/breeding.ipynb #73673b3c
+DOUBT = 0.01  # of the cost of the routes that differ: how far the forecast may be out
+
+
+class Member(TypedDict):
+    """A finished plan."""
+
+    plan: Routes
+    forecast: float
+    cost: float  # simulated
+
+
 def _roads(routes: Routes) -> set[tuple[int, int]]:
     return {road for route in routes for road in itertools.pairwise([0, *route, 0])}
 
 
-def admit(members: list[list[Any]], cost: float, child: Routes) -> None:
-    """Let a child replace the most similar of the `members`, each a cost and a plan, if it is cheaper."""
+def admit(members: list[Member], child: Routes, forecast: float, simulate: Callable[[Routes], float]) -> None:
+    """Let a child replace the most similar of the `members`, if it is cheaper."""
     own = _roads(child)
-    rival = max(members, key=lambda member: len(own & _roads(member[1])))
-    rival[:] = min(rival, [cost, child])
+    rival = max(members, key=lambda member: len(own & _roads(member["plan"])))
+    new, old = (
+        [route for route in a if route not in b] for a, b in itertools.permutations([child, rival["plan"]])
+    )
+    is_promising = forecast < rival["forecast"] * (1 + DOUBT * len(new) / max(len(child), 1))
+    if (new or old) and is_promising and (change := simulate(new) - simulate(old)) < 0:
+        rival.update(Member(plan=child, forecast=forecast, cost=rival["cost"] + change))
 
 # %% ../../../nbs/problems/routing/breeding.ipynb #a48e65d5
-HOT, WARM, COLD = 2.0, 0.3, 0.03  # a founder's first temperature, a child's, and the last of both
+HOT, WARM, COLD = 2.0, 0.2, 0.03  # a founder's first temperature, a child's, and the last of both
 AMPLE = 5000  # evaluations per customer, with which a founder starts hot
 IDLING, FADED = 2.0, 0.4  # in typical roads; the share of a run after which it is gone
 
@@ -59,14 +78,14 @@ class Run(TypedDict):
     """A founder or a child, as plain data that a checkpoint can hold."""
 
     plan: Routes
-    cost: float
+    forecast: float
     length: float  # in evaluations
     left: float
-    is_child: bool
+    seam: list[int]  # the customers that a child is to mend; a founder has none
 
 
-def _new_run(plan: Routes, length: float, is_child: bool = False) -> Run:
-    return Run(plan=plan, cost=math.inf, length=max(length, 1), left=length, is_child=is_child)
+def _new_run(plan: Routes, length: float, seam: Sequence[int] = ()) -> Run:
+    return Run(plan=plan, forecast=math.inf, length=max(length, 1), left=length, seam=list(seam))
 
 
 def _go_on(run: Run, draft: Draft, evaluations: int, call: Callable[..., None], rng: Rng) -> int:
@@ -75,52 +94,73 @@ def _go_on(run: Run, draft: Draft, evaluations: int, call: Callable[..., None], 
         int(min(evaluations, run["left"])),
         min(run["length"] / draft.plan.sites / AMPLE, 1) ** 0.5,
     )
-    heat, idling = (WARM, 0.0) if run["is_child"] else (max(HOT * ease, COLD), IDLING * ease * draft.road)
+    heat, idling = (WARM, 0.0) if run["seam"] else (max(HOT * ease, COLD), IDLING * ease * draft.road)
     begun, ended = (max(1 - (run["left"] - spent) / run["length"], 0.0) for spent in (0, evaluations))
     lay_chains(draft.plan, run["plan"], idling * max(1 - begun / FADED, 0.0))
-    call(revise, draft, evaluations, *(heat ** (1 - share) * COLD**share for share in (begun, ended)), rng)
-    (run["cost"], run["plan"]), spent = read_chains(draft.plan), int(draft.plan.counts.spent)
+    focused = draft._replace(seeds=np.array(run["seam"], INDEX)) if run["seam"] else draft
+    call(revise, focused, evaluations, *(heat ** (1 - share) * COLD**share for share in (begun, ended)), rng)
+    (run["forecast"], run["plan"]), spent = read_chains(draft.plan), int(draft.plan.counts.spent)
     run["left"] -= spent
     return spent
 
-# %% ../../../nbs/problems/routing/breeding.ipynb #d3fb312f
+# %% ../../../nbs/problems/routing/breeding.ipynb #0a8d4366
 FOUNDING = 0.5  # of the evaluations
-MOST_FOUNDERS, CHILDREN = 6, 50  # more of either would leave too little for each
+MOST_FOUNDERS, CHILDREN = 6, 150  # more of either would leave too little for each
 
 
-def _next_run(notes: dict[str, Any], draft: Draft, founders: int, total: float, rng: Rng) -> Run:
-    members, last = notes.get("members"), notes.get("run", {})
-    if members is None:
-        members = notes["members"] = []
-    elif last["is_child"]:
-        admit(members, last["cost"], last["plan"])
-    else:
-        members.append([last["cost"], last["plan"]])
+def _next_run(
+    members: list[Member], start: Routes, draft: Draft, founders: int, total: float, rng: Rng
+) -> Run:
     if len(members) < founders:
-        return _new_run(notes["start"], FOUNDING * total / founders)
-    host, donor = (members[i][1] for i in rng.choice(len(members), 2, replace=False))
+        return _new_run(start, FOUNDING * total / founders)
+    host, donor = (members[i]["plan"] for i in rng.choice(len(members), 2, replace=False))
     child = graft(host, donor, draft.plan.roads.distance, rng)[: draft.plan.fleet]
-    return _new_run(child, (1 - FOUNDING) * total / CHILDREN, is_child=True)
+    seam = [customer for route in host if route not in child for customer in route]
+    anywhere = draft.nearest[rng.choice(draft.seeds)].tolist()  # if the parents are alike
+    return _new_run(child, (1 - FOUNDING) * total / CHILDREN, seam or anywhere)
 
-# %% ../../../nbs/problems/routing/breeding.ipynb #e03f08b4
-def route_drafter(routing: RoutingData, pool: Days, call: Callable[..., None]) -> Callable[..., Any]:
-    """A function that drafts routes, a stage at a time. All that it must remember is in its `notes`."""
-    draft = new_draft(routing, pool)
+# %% ../../../nbs/problems/routing/breeding.ipynb #f5e4f8e9
+JURY = 3000  # the most scenarios on which plans are compared
 
-    def redraft(
-        solution: Any, notes: dict[str, Any], evaluations: int, done: float, total: float, rng: Rng
+
+class Breeder:
+    """Drafts routes, a stage at a time. All that it must remember between stages is in the `notes`."""
+
+    def __init__(self, routing: RoutingData, pool: Days, call: Callable[..., None]) -> None:
+        self.routing, self.pool, self.call, self.draft = routing, pool, call, new_draft(routing, pool)
+        self.jury, self.spent = np.arange(min(routing.count(pool), JURY)), 0
+
+    def __call__(
+        self, solution: Any, notes: dict[str, Any], evaluations: int, done: float, total: float, rng: Rng
     ) -> tuple[Any, float, int]:
         if not notes:
-            notes["start"] = [[routing._index[customer] for customer in route] for route in solution]
-        founders = min(int(FOUNDING * total / draft.plan.sites / AMPLE), MOST_FOUNDERS)
+            notes["start"] = [[self.routing._index[customer] for customer in route] for route in solution]
+        founders, self.spent = min(int(FOUNDING * total / self.draft.plan.sites / AMPLE), MOST_FOUNDERS), 0
         if founders < 2 and "members" not in notes:  # under a time limit, `total` changes as it goes
             plan = notes["run"]["plan"] if "run" in notes else notes["start"]
             notes["run"] = _new_run(plan, total) | {"left": (1 - done) * total + evaluations}
         elif "members" not in notes or notes["run"]["left"] <= DEAREST_STEP:
-            notes["run"] = _next_run(notes, draft, max(founders, 2), total, rng)
-        spent = _go_on(notes["run"], draft, evaluations, call, rng)
-        latest = [notes["run"]["cost"], notes["run"]["plan"]]
-        cost, plan = notes["best"] = min(notes.get("best", latest), latest)
-        return [[routing.ids[customer] for customer in route] for route in plan], cost, spent
+            if "members" in notes and evaluations > 2 * len(self.jury):
+                self._judge(notes["members"], notes["run"])
+            members = notes.setdefault("members", [])
+            notes["run"] = _next_run(members, notes["start"], self.draft, max(founders, 2), total, rng)
+        self.spent += _go_on(notes["run"], self.draft, evaluations - self.spent, self.call, rng)
+        latest = [notes["run"]["forecast"], notes["run"]["plan"]]
+        notes["best"] = min(notes.get("best", latest), latest)
+        cost, plan = min(([m["cost"], m["plan"]] for m in notes.get("members", [])), default=notes["best"])
+        return self._named(plan), cost, self.spent
 
-    return redraft
+    def _named(self, plan: Routes) -> list[list[Any]]:
+        return [[self.routing.ids[customer] for customer in route] for route in plan]
+
+    def _simulate(self, plan: Routes) -> float:
+        self.spent += len(self.jury)
+        return float(self.routing.subset(self.pool, self.jury, self._named(plan)).mean())
+
+    def _judge(self, members: list[Member], run: Run) -> None:
+        if run["seam"]:
+            admit(members, run["plan"], run["forecast"], self._simulate)
+        else:
+            members.append(
+                Member(plan=run["plan"], forecast=run["forecast"], cost=self._simulate(run["plan"]))
+            )

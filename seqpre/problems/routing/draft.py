@@ -47,6 +47,7 @@ class Draft(NamedTuple):
     keys: Floats  # by which they are sorted
     gaps: Ints  # stops after which a customer might go
     detours: Floats
+    seeds: Ints  # the customers at whom a step may begin
     road: float  # the length of a typical one
 
 # %% ../../../nbs/problems/routing/draft.ipynb #f18e5a88
@@ -73,7 +74,7 @@ def _loosen(draft: Draft, loose: int, customer: int) -> float:
 def _ruin(draft: Draft, rng: Rng) -> tuple[int, float]:
     """Take some customers out. Return how many are loose, and the change in cost."""
     plan, loose, change, routes = draft.plan, 0, 0.0, 1 + pick(rng, MOST_ROUTES)
-    for customer in draft.nearest[1 + pick(rng, plan.sites - 1)]:
+    for customer in draft.nearest[draft.seeds[pick(rng, len(draft.seeds))]]:
         route = plan.stops[customer].route
         if route == -1 and loose < LONGEST_STRING:
             change -= _loosen(draft, loose, customer) + plan.roads.round_trip[customer]
@@ -208,7 +209,7 @@ def _recreate(draft: Draft, loose: int, allowed: float, rng: Rng) -> bool:
 def _swap_tails(draft: Draft, allowed: float, rng: Rng) -> bool:
     """Let a customer be followed by a close one of another route, if that adds no more than `allowed`."""
     plan, roads = draft.plan, draft.plan.roads
-    one = INDEX(1 + pick(rng, plan.sites - 1))
+    one = draft.seeds[pick(rng, len(draft.seeds))]
     two = plan.stops[draft.close[0, one, 1 + pick(rng, draft.close.shape[2] // 2)]].previous
     a, b = plan.stops[one], plan.stops[two]
     after_a, after_b = plan.stops[a.next], plan.stops[b.next]
@@ -264,4 +265,5 @@ def new_draft(routing: RoutingData, pool: Days) -> Draft:
     road = float(np.take_along_axis(roads.distance, nearest[:, :10], 1)[1:].mean())
     gaps = 2 * (close.shape[2] + plan.fleet)
     room = np.zeros(MOST_LOOSE, INDEX), np.zeros(MOST_LOOSE), np.zeros(gaps, INDEX), np.zeros(gaps)
-    return Draft(plan, close, nearest, _turned(roads.distance), _turned(roads.travel), *room, road)
+    turned, everyone = (_turned(roads.distance), _turned(roads.travel)), np.arange(1, plan.sites, dtype=INDEX)
+    return Draft(plan, close, nearest, *turned, *room, everyone, road)

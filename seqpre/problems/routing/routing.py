@@ -10,6 +10,7 @@ __all__ = ['Routing', 'generate_routing']
 
 # %% ../../../nbs/problems/routing/routing.ipynb #ed1bdfab
 import math
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +18,7 @@ import numpy as np
 from ...core.compiling import INDEX
 from ...core.errors import whole
 from ...method.protocol import INCUMBENT
-from .breeding import route_drafter
+from .breeding import Breeder
 from .findings import plot_map, risk, route_table, routing_findings
 from seqpre.problems.routing.instance import (
     RoutingData,
@@ -46,7 +47,7 @@ class Routing(RoutingData):
     _scenarios, unpack, evaluate = draw_days, unpack_day, evaluate_day
     start, check, model, template = first_routes, check_routes, routing_model, customer_template
     risk, table, from_rows, plot = risk, route_table, routes_from_rows, plot_map
-    drafter, findings = route_drafter, routing_findings
+    findings = routing_findings
 
     def __repr__(self) -> str:
         return (
@@ -61,6 +62,10 @@ class Routing(RoutingData):
     def rough_optimum(self) -> float:
         """A quarter of the cost of routing nobody."""
         return self.roads.all_round_trips / 4
+
+    def drafter(self, pool: Days, call: Callable[..., None]) -> Breeder:
+        """Ruin and recreate, judged by the forecast."""
+        return Breeder(self, pool, call)
 
     def count(self, scenarios: Days) -> int:
         """How many scenarios there are."""
@@ -81,7 +86,7 @@ class Routing(RoutingData):
 
     def auto_budget(self) -> int:
         """A few seconds' worth, at 100 to 400 customers."""
-        return int(min(100_000 * len(self._index), 1_200_000 * len(self._index) ** 0.4))
+        return min(100_000 * len(self._index), 5_000_000 + 20_000 * len(self._index))
 
 # %% ../../../nbs/problems/routing/routing.ipynb #84cfa05e
 def generate_routing(
