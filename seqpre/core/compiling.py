@@ -160,8 +160,8 @@ def _source_digest() -> str:
 
 
 def _entry(function: Callable[..., Any], kinds: tuple[type, ...], use_cache: bool) -> Any:
-    def enter(args: tuple[Any, ...]) -> Any:
-        return function(*args)
+    def enter(args: tuple[Any, ...], generator: tuple[Rng, ...]) -> Any:
+        return function(*args, *generator)
 
     parts: list[Any] = [_entry, function, *kinds]
     if not (use_cache and all(part.__module__.startswith("seqpre.") for part in parts)):
@@ -224,7 +224,9 @@ def _without_sweeps() -> Iterator[None]:
 
 def compiled(function: Callable[..., Any], *args: Any) -> Any:
     """Call the kernel `function` as machine code."""
+    # Numba knows a tuple's type at a glance, unless it holds a generator: then each call takes a millisecond.
+    halves = (args[:-1], args[-1:]) if isinstance(args[-1], Rng) else (args, ())
     if (key := (function, _kinds(args))) not in _ENTRIES:
         with event.install_listener("numba:compile", _Notice()), _without_sweeps():
-            _ENTRIES[key] = _compile(*key, (numba.typeof(args),))
-    return _ENTRIES[key](args)
+            _ENTRIES[key] = _compile(*key, tuple(map(numba.typeof, halves)))
+    return _ENTRIES[key](*halves)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['Routes', 'MOST_GIVEN', 'REMNANT', 'DOUBT', 'HOT', 'WARM', 'COLD', 'AMPLE', 'IDLING', 'FADED', 'FOUNDING',
-           'MOST_FOUNDERS', 'CHILDREN', 'JURY', 'graft', 'Member', 'admit', 'Run', 'Breeder']
+           'MOST_FOUNDERS', 'CHILDREN', 'SHORTEST_CHILD', 'JURY', 'graft', 'Member', 'admit', 'Run', 'Breeder']
 
 # %% ../../../nbs/problems/routing/breeding.ipynb #d2188fe5
 import itertools
@@ -106,6 +106,7 @@ def _go_on(run: Run, draft: Draft, evaluations: int, call: Callable[..., None], 
 # %% ../../../nbs/problems/routing/breeding.ipynb #0a8d4366
 FOUNDING = 0.5  # of the evaluations
 MOST_FOUNDERS, CHILDREN = 6, 150  # more of either would leave too little for each
+SHORTEST_CHILD = 20_000  # evaluations; shorter ones cost as much to make and judge, and find no more
 
 
 def _next_run(
@@ -117,7 +118,7 @@ def _next_run(
     child = graft(host, donor, draft.plan.roads.distance, rng)[: draft.plan.fleet]
     seam = [customer for route in host if route not in child for customer in route]
     anywhere = draft.nearest[rng.choice(draft.seeds)].tolist()  # if the parents are alike
-    return _new_run(child, (1 - FOUNDING) * total / CHILDREN, seam or anywhere)
+    return _new_run(child, max((1 - FOUNDING) * total / CHILDREN, SHORTEST_CHILD), seam or anywhere)
 
 # %% ../../../nbs/problems/routing/breeding.ipynb #f5e4f8e9
 JURY = 3000  # the most scenarios on which plans are compared
