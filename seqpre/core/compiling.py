@@ -225,7 +225,7 @@ def _without_sweeps() -> Iterator[None]:
 def compiled(function: Callable[..., Any], *args: Any) -> Any:
     """Call the kernel `function` as machine code."""
     # Numba knows a tuple's type at a glance, unless it holds a generator: then each call takes a millisecond.
-    halves = (args[:-1], args[-1:]) if isinstance(args[-1], Rng) else (args, ())
+    halves = (args[:-1], args[-1:]) if args and isinstance(args[-1], Rng) else (args, ())
     if (key := (function, _kinds(args))) not in _ENTRIES:
         with event.install_listener("numba:compile", _Notice()), _without_sweeps():
             _ENTRIES[key] = _compile(*key, tuple(map(numba.typeof, halves)))
