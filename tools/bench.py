@@ -236,7 +236,9 @@ def team() -> list[dict[str, Any]]:
     chosen = [seqpre.load(name) for name in ("project-120", "surgery-150", "routing-100")]
     for problem in chosen:
         seqpre.solve(problem, workers=2)
-    return [run(problem, workers, seed) for seed in range(5) for problem in chosen for workers in (1, 2)]
+    return [
+        run(problem, workers, seed) for seed in range(RATE_ROUNDS) for problem in chosen for workers in (1, 2)
+    ]
 
 
 def one_evaluation() -> dict[str, float]:
