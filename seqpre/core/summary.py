@@ -26,7 +26,7 @@ def figure(value: float, error: float = math.nan) -> str:
     units.
     """
     if math.isfinite(value) and math.isfinite(error) and error > 1e-14 * abs(value) and 1e-9 < error < 1e15:
-        return f"{value:,.{max(0, 1 - math.floor(math.log10(error)))}f}"
+        return f"{value:z,.{max(0, 1 - math.floor(math.log10(error)))}f}"
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
 
 
