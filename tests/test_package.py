@@ -129,15 +129,12 @@ def test_the_readme_quotes_the_comparisons():
         stored = json.loads((ROOT / f"nbs/experiments/results/{name}.json").read_text())
         return pd.DataFrame(stored["data"], columns=stored["columns"])
 
-    simopt, j120, pyvrp = map(table, ["simopt", "j120", "pyvrp"])
+    simopt, j120, pyvrp = table("simopt"), table("j120"), table("routes").merge(table("pyvrp"))
     left, gaps = simopt.query("share == 1").groupby("solver").gap.mean(), 100 * (pyvrp.auto / pyvrp.PyVRP - 1)
     gains = (j120["list"] - j120["25,000"]).groupby(j120.distribution).mean()
     figures = [f"{left[solver]:.3f}" for solver in ("seqpre", "Optuna", "cma", "ASTRO-DF")]
-    figures += [
-        f"{gains.min():.1f} to {gains.max():.1f} points",
-        f"{-gaps.mean():.1f}% less",
-        f"up to {gaps.max():.1f}%",
-    ]
+    figures += [f"{gains.min():.1f} to {gains.max():.1f} points", f"{-gaps.mean():.1f}% less"]
+    assert gaps.max() < 0.05 and (pyvrp["auto's seconds"] < pyvrp["PyVRP's seconds"]).all()
     assert [figure for figure in figures if figure not in (ROOT / "README.md").read_text("utf-8")] == []
 
 
