@@ -69,6 +69,7 @@ def children(monkeypatch):
     """The children that are born, where a small budget is enough for several founders."""
     born, graft = [], breeding.graft
     monkeypatch.setattr(breeding, "AMPLE", 50)
+    monkeypatch.setattr(breeding, "SHORTEST_CHILD", 0)
     monkeypatch.setattr(breeding, "CHILDREN", 4)
     monkeypatch.setattr(breeding, "graft", lambda *args: born.append(graft(*args)) or born[-1])
     return born
