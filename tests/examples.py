@@ -51,3 +51,42 @@ def linked_project(seed, size, resources, **options):
             Job(job, float(rng.integers(1, 9)), list(map(int, before)), needs, f"Step {job}", links=links)
         )
     return Project("linked", jobs, {f"Crew {'AB'[k]}": 3 for k in range(resources)}, **options)
+
+
+def shift_cost(x, seed):
+    """A stock, a staff and a rule, whose best values are 700, 4 and lifo."""
+    noise = np.random.default_rng(seed).normal(size=2) / 3
+    return (x["stock"] / 100 - 7 + noise[0]) ** 2 + (x["staff"] - 4 + noise[1]) ** 2 + (x["rule"] == "fifo")
+
+
+def shift(evaluate=shift_cost):
+    variables = {
+        "stock": seqpre.Real(0, 2000),
+        "staff": seqpre.Integer(1, 9),
+        "rule": seqpre.Choice(["fifo", "lifo"]),
+    }
+    return seqpre.Problem(evaluate, variables=variables, initial={"stock": 300})
+
+
+def depot_day(stocks, demands):
+    return {"cost": sum(stocks), "short": any(demands > stocks)}
+
+
+def depots():
+    """Two stocks, of which one may run out on a tenth of the days. The cheapest add up to 265.3."""
+    return seqpre.Problem(
+        depot_day,
+        variables=[seqpre.Real(0, 300)] * 2,
+        scenarios=stats.norm([100, 100], 20),
+        constraints=[seqpre.AtMost("short", 0.1)],
+    )
+
+
+def named(name):
+    """The problem that the stored files of the releases know by this name."""
+    own = {"shop": shop, "shift": shift, "depots": depots}
+    if name in own:
+        return own[name]()
+    if name == "hybrid":
+        return seqpre.load("project-20", policy="hybrid")
+    return seqpre.load(name)
