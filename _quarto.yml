@@ -41,15 +41,14 @@ website:
               - method/rank_one.ipynb
               - method/least_squares.ipynb
               - method/predictor.ipynb
-              - method/seqpre.ipynb
+              - method/algorithm.ipynb
               - method/default.ipynb
           - section: More that we add
             contents:
-              - method/strata.ipynb
+              - method/rare_losses.ipynb
               - method/objectives.ipynb
-              - search/race.ipynb
-              - search/finish.ipynb
-              - search/evolution.ipynb
+              - search/selection.ipynb
+              - search/evolution/cmaes.ipynb
               - search/constraints.ipynb
               - search/gradient.ipynb
               - search/beyond.ipynb
@@ -65,10 +64,10 @@ website:
           - guide/reference.ipynb
           - section: The models
             contents:
-              - problems/project/project.ipynb
-              - problems/project/hybrid.ipynb
-              - problems/routing/routing.ipynb
-              - problems/surgery/surgery.ipynb
+              - problems/project/problem.ipynb
+              - problems/project/policies/hybrid.ipynb
+              - problems/routing/problem.ipynb
+              - problems/surgery/problem.ipynb
               - problems/distributions.ipynb
           - section: More guides
             contents:
@@ -103,132 +102,114 @@ website:
             contents:
               - section: Core
                 contents:
-                  - core/compiling.ipynb
+                  - core/jit.ipynb
                   - core/errors.ipynb
-                  - core/linking.ipynb
+                  - core/jit_speedups.ipynb
                   - core/package.ipynb
-                  - core/pickles.ipynb
-                  - core/processes.ipynb
-                  - core/progress.ipynb
                   - core/storage.ipynb
-                  - core/style.ipynb
-                  - core/summary.ipynb
+                  - core/processes.ipynb
+                  - core/display.ipynb
               - section: Files
                 contents:
-                  - files/account.ipynb
+                  - files/source.ipynb
                   - files/headings.ipynb
                   - files/sheets.ipynb
-                  - files/source.ipynb
                   - files/tables.ipynb
                   - files/text.ipynb
                   - files/units.ipynb
               - section: Samplers and searches
                 contents:
-                  - method/limits.ipynb
                   - method/paired.ipynb
-                  - method/predictive.ipynb
+                  - method/seqpre.ipynb
                   - method/protocol.ipynb
                   - method/samplers.ipynb
-                  - search/annealer.ipynb
-                  - search/annealing.ipynb
+                  - search/annealing/search.ipynb
+                  - search/annealing/loop.ipynb
                   - search/moves.ipynb
                   - search/protocol.ipynb
                   - search/searches.ipynb
                   - search/space.ipynb
-                  - search/strategy.ipynb
+                  - search/evolution/search.ipynb
                   - search/variables.ipynb
               - section: All problems
                 contents:
                   - problems/builtin.ipynb
                   - problems/datasets.ipynb
                   - problems/findings.ipynb
-                  - problems/foreign.ipynb
-                  - problems/parts.ipynb
+                  - problems/detect.ipynb
+                  - problems/partial_costs.ipynb
                   - problems/plans.ipynb
                   - problems/protocol.ipynb
-                  - problems/read.ipynb
               - section: Own simulators
                 contents:
                   - problems/own/calls.ipynb
                   - problems/own/command.ipynb
-                  - problems/own/copies.ipynb
                   - problems/own/fingerprints.ipynb
-                  - problems/own/journal.ipynb
-                  - problems/own/memory.ipynb
+                  - problems/own/cache.ipynb
                   - problems/own/problem.ipynb
-                  - problems/own/simulator.ipynb
-                  - problems/own/sources.ipynb
+                  - problems/own/model.ipynb
+                  - problems/own/scenarios.ipynb
               - section: Projects
                 contents:
                   - problems/project/calendar.ipynb
-                  - problems/project/cells.ipynb
-                  - problems/project/columns.ipynb
-                  - problems/project/crowded.ipynb
-                  - problems/project/findings.ipynb
-                  - problems/project/instance.ipynb
-                  - problems/project/kernel.ipynb
-                  - problems/project/linked.ipynb
+                  - problems/project/read/task_rows.ipynb
+                  - problems/project/read/task_table.ipynb
+                  - problems/project/policies/large.ipynb
+                  - problems/project/risk.ipynb
+                  - problems/project/policies/basic.ipynb
+                  - problems/project/policies/lags.ipynb
                   - problems/project/moves.ipynb
-                  - problems/project/needs.ipynb
+                  - problems/project/read/resources.ipynb
                   - problems/project/network.ipynb
-                  - problems/project/outline.ipynb
-                  - problems/project/psplib.ipynb
+                  - problems/project/read/outline.ipynb
+                  - problems/project/read/psplib.ipynb
                   - problems/project/report.ipynb
-                  - problems/project/risks.ipynb
-                  - problems/project/rows.ipynb
-                  - problems/project/tasks.ipynb
-                  - problems/project/tools.ipynb
+                  - problems/project/read/msproject.ipynb
+                  - problems/project/read/primavera.ipynb
               - section: Routing
                 contents:
-                  - problems/routing/breeding.ipynb
-                  - problems/routing/chains.ipynb
-                  - problems/routing/customers.ipynb
-                  - problems/routing/draft.ipynb
-                  - problems/routing/findings.ipynb
-                  - problems/routing/forecast.ipynb
-                  - problems/routing/geography.ipynb
-                  - problems/routing/instance.ipynb
-                  - problems/routing/kernel.ipynb
-                  - problems/routing/moves.ipynb
+                  - problems/routing/presolve/crossover.ipynb
+                  - problems/routing/presolve/linked_routes.ipynb
+                  - problems/routing/read/customer_table.ipynb
+                  - problems/routing/presolve/ruin_recreate.ipynb
                   - problems/routing/report.ipynb
+                  - problems/routing/presolve/forecast.ipynb
                   - problems/routing/roads.ipynb
-                  - problems/routing/solomon.ipynb
-                  - problems/routing/vrplib.ipynb
+                  - problems/routing/simulate.ipynb
+                  - problems/routing/moves.ipynb
+                  - problems/routing/read/solomon.ipynb
+                  - problems/routing/read/vrplib.ipynb
               - section: Surgery
                 contents:
-                  - problems/surgery/bookings.ipynb
-                  - problems/surgery/findings.ipynb
-                  - problems/surgery/hospital.ipynb
-                  - problems/surgery/instance.ipynb
-                  - problems/surgery/kernel.ipynb
-                  - problems/surgery/lists.ipynb
-                  - problems/surgery/log.ipynb
-                  - problems/surgery/moves.ipynb
+                  - problems/surgery/plans.ipynb
                   - problems/surgery/report.ipynb
-                  - problems/surgery/starts.ipynb
-                  - problems/surgery/waiting.ipynb
-                  - problems/surgery/wards.ipynb
+                  - problems/surgery/hospital.ipynb
+                  - problems/surgery/simulate.ipynb
+                  - problems/surgery/read/blocks.ipynb
+                  - problems/surgery/read/case_log.ipynb
+                  - problems/surgery/moves.ipynb
+                  - problems/surgery/read/waiting_list.ipynb
+                  - problems/surgery/read/workbook.ipynb
               - section: Solving
                 contents:
-                  - solving/briefing.ipynb
+                  - solving/summary.ipynb
                   - solving/checkpoint.ipynb
                   - solving/diagnose.ipynb
                   - solving/judge.ipynb
-                  - solving/optimizer.ipynb
+                  - solving/ask_tell.ipynb
                   - solving/report.ipynb
                   - solving/result.ipynb
                   - solving/run.ipynb
                   - solving/score.ipynb
                   - solving/settings.ipynb
                   - solving/solve.ipynb
-                  - solving/team.ipynb
-                  - solving/testing.ipynb
+                  - solving/parallel.ipynb
+                  - solving/final_test.ipynb
               - section: Studies and commands
                 contents:
                   - studies/analysis.ipynb
                   - studies/compare.ipynb
-                  - studies/kit.ipynb
+                  - studies/stored_experiments.ipynb
                   - studies/reproduce.ipynb
                   - studies/store.ipynb
-                  - studies/workers.ipynb
                   - cli/commands.ipynb

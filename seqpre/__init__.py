@@ -15,21 +15,21 @@ import importlib
 import sys
 from typing import TYPE_CHECKING, Any
 
-from .core.moved import OldPaths as _OldPaths
+from .core.old_paths import OldPaths as _OldPaths
 
 if TYPE_CHECKING:
     from seqpre import moves
     from seqpre.core.errors import InputError, SimulationError
-    from seqpre.method.limits import AtLeast, AtMost
+    from seqpre.method.objectives import AtLeast, AtMost
     from seqpre.problems.datasets import load
+    from seqpre.problems.detect import read
     from seqpre.problems.own.command import Command
     from seqpre.problems.own.problem import Problem
     from seqpre.problems.plans import read_plan, write_plan, write_template
-    from seqpre.problems.read import read
     from seqpre.search.variables import Choice, Integer, Real
+    from seqpre.solving.ask_tell import Optimizer
     from seqpre.solving.diagnose import Diagnosis, diagnose
     from seqpre.solving.judge import Judge
-    from seqpre.solving.optimizer import Optimizer
     from seqpre.solving.report import write_report
     from seqpre.solving.result import Result
     from seqpre.solving.score import Score, score
@@ -73,17 +73,17 @@ _all_ = [
     "write_template",
 ]
 
-# %% ../nbs/core/package.ipynb #e10064b6
+# %% ../nbs/core/package.ipynb #0214a5c3
 _HOMES = {
     "core.errors": "InputError SimulationError",
     "problems.datasets": "load",
-    "method.limits": "AtLeast AtMost",
+    "method.objectives": "AtLeast AtMost",
     "problems.own.command": "Command",
     "problems.own.problem": "Problem",
     "search.variables": "Choice Integer Real",
-    "solving.optimizer": "Optimizer",
+    "solving.ask_tell": "Optimizer",
     "problems.plans": "read_plan write_plan write_template",
-    "problems.read": "read",
+    "problems.detect": "read",
     "solving.diagnose": "Diagnosis diagnose",
     "solving.judge": "Judge",
     "solving.report": "write_report",

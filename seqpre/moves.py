@@ -16,23 +16,21 @@ import numpy as np
 
 from .core.errors import InputError, one_of, whole
 
-# %% ../nbs/search/moves.ipynb #06baf03e
+# %% ../nbs/search/moves.ipynb #acb8de29
 def _like(original: Any, items: list[Any]) -> Any:
     if isinstance(original, np.ndarray):
         return np.array(items, dtype=original.dtype if len(original) else None)
-    return (
-        type(original)(items)
-        if type(original) in (tuple, set, frozenset)
-        else "".join(items)
-        if isinstance(original, str)
-        else items
-    )
+    if type(original) in (tuple, set, frozenset):
+        return type(original)(items)
+    if isinstance(original, str):
+        return "".join(items)
+    return items
 
 
 def _below(rng: np.random.Generator, count: int) -> int:
     return int(rng.random() * count)
 
-# %% ../nbs/search/moves.ipynb #5f28285a
+# %% ../nbs/search/moves.ipynb #3e0e636b
 class Permutation:
     """Reorder a sequence.
 
@@ -49,9 +47,11 @@ class Permutation:
         ]
 
     def __call__(self, solution: Any, rng: np.random.Generator) -> Any:
-        items, kind = list(solution), self.kinds[_below(rng, len(self.kinds))]
+        items = list(solution)
+        kind = self.kinds[_below(rng, len(self.kinds))]
         if len(items) > 1:
-            i, j = _below(rng, len(items)), _below(rng, len(items) - 1)
+            i = _below(rng, len(items))
+            j = _below(rng, len(items) - 1)
             j += j >= i
             if kind == "swap":
                 items[i], items[j] = items[j], items[i]
@@ -61,7 +61,7 @@ class Permutation:
                 items[min(i, j) : max(i, j) + 1] = reversed(items[min(i, j) : max(i, j) + 1])
         return _like(solution, items)
 
-# %% ../nbs/search/moves.ipynb #c6c67727
+# %% ../nbs/search/moves.ipynb #44c4bf27
 class Integers:
     """Change a vector of whole numbers within bounds.
 
@@ -82,7 +82,8 @@ class Integers:
             np.isfinite(bounds).all() and np.all(bounds == bounds.round()) and np.all(bounds[0] <= bounds[1])
         ):
             raise InputError("low and high must be whole numbers, with low at most high.")
-        (self.low, self.high), self.keep_sum = bounds.astype(int).tolist(), keep_sum
+        (self.low, self.high) = bounds.astype(int).tolist()
+        self.keep_sum = keep_sum
 
     def __call__(self, solution: Any, rng: np.random.Generator) -> Any:
         values = solution.tolist() if isinstance(solution, np.ndarray) else list(solution)
@@ -93,10 +94,12 @@ class Integers:
         can_fall = [i for i, value in enumerate(values) if value > low[i]]
         if self.keep_sum and len(can_fall) == 1:
             can_rise = [i for i in can_rise if i not in can_fall]
-        kind, room = rng.random(), {}
+        kind = rng.random()
+        room = {}
         if can_rise and (self.keep_sum or kind < 0.65 or not can_fall):
             up = can_rise[_below(rng, len(can_rise))]
-            room[up, 1], can_fall = high[up] - values[up], [i for i in can_fall if i != up]
+            room[up, 1] = high[up] - values[up]
+            can_fall = [i for i in can_fall if i != up]
         if can_fall and (self.keep_sum or kind >= 0.35 or not room):
             down = can_fall[_below(rng, len(can_fall))]
             room[down, -1] = values[down] - low[down]
@@ -107,7 +110,7 @@ class Integers:
                 values[i] += sign * step
         return _like(solution, values)
 
-# %% ../nbs/search/moves.ipynb #93492e9a
+# %% ../nbs/search/moves.ipynb #f16237e7
 class Subset:
     """Add, drop or exchange one member of a set.
 
@@ -122,9 +125,10 @@ class Subset:
     def __init__(self, items: Iterable[Any] | int, *, least: int = 0, most: int | None = None) -> None:
         items = range(items) if isinstance(items, int | np.integer) else items
         # A set of strings has another order in each process, and the order must not affect a seeded run.
-        self.items = (
-            sorted(items, key=repr) if isinstance(items, set | frozenset) else list(dict.fromkeys(items))
-        )
+        if isinstance(items, set | frozenset):
+            self.items = sorted(items, key=repr)
+        else:
+            self.items = list(dict.fromkeys(items))
         self.least = whole("least", least, 0, len(self.items))
         self.most = len(self.items) if most is None else whole("most", most, self.least)
 
@@ -142,7 +146,8 @@ class Subset:
             (0, 1): len(inside) > self.least,
             (1, 1): inside and outside,
         }
-        if kinds := [kind for kind, allowed in legal.items() if allowed]:
+        kinds = [kind for kind, allowed in legal.items() if allowed]
+        if kinds:
             add, drop = kinds[_below(rng, len(kinds))]
             chosen ^= {
                 side[_below(rng, len(side))] for side, wanted in ((outside, add), (inside, drop)) if wanted

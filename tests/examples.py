@@ -7,7 +7,7 @@ from scipy import stats
 
 import seqpre
 from seqpre.problems.project.network import Job, Link
-from seqpre.problems.project.project import Project
+from seqpre.problems.project.problem import Project
 
 RATES = np.array([4, 9, 15, 22, 30])
 

@@ -12,7 +12,7 @@ from conftest import ROOT, browser_page, command
 from examples import shop, stock_cost
 
 import seqpre
-from seqpre.problems.project.risks import criticality, run_plan
+from seqpre.problems.project.risk import criticality, run_plan
 from seqpre.search.protocol import stream
 
 NAMES = ["project-20", "routing-20", "surgery-150"]

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seqpre
-from seqpre.core.compiling import compiled
-from seqpre.problems.routing import breeding
-from seqpre.problems.routing.chains import lay_chains, read_chains
-from seqpre.problems.routing.draft import new_draft, revise
+from seqpre.core.jit import compiled
+from seqpre.problems.routing.presolve import crossover
+from seqpre.problems.routing.presolve.linked_routes import lay_chains, read_chains
+from seqpre.problems.routing.presolve.ruin_recreate import new_draft, revise
+from seqpre.problems.routing.problem import Routing
 from seqpre.problems.routing.roads import Stop
-from seqpre.problems.routing.routing import Routing
 
 
 def awkward_day(seed, size, noise):
@@ -67,11 +67,11 @@ def test_a_draft_finds_the_best_round_of_one_way_roads():
 @pytest.fixture
 def children(monkeypatch):
     """The children that are born, where a small budget is enough for several founders."""
-    born, graft = [], breeding.graft
-    monkeypatch.setattr(breeding, "AMPLE", 50)
-    monkeypatch.setattr(breeding, "SHORTEST_CHILD", 0)
-    monkeypatch.setattr(breeding, "CHILDREN", 4)
-    monkeypatch.setattr(breeding, "graft", lambda *args: born.append(graft(*args)) or born[-1])
+    born, graft = [], crossover.graft
+    monkeypatch.setattr(crossover, "AMPLE", 50)
+    monkeypatch.setattr(crossover, "SHORTEST_CHILD", 0)
+    monkeypatch.setattr(crossover, "CHILDREN", 4)
+    monkeypatch.setattr(crossover, "graft", lambda *args: born.append(graft(*args)) or born[-1])
     return born
 
 

@@ -23,7 +23,7 @@ from examples import shop, stock_cost
 from scipy import interpolate, sparse, stats
 
 import seqpre
-from seqpre.core.compiling import _ENTRIES
+from seqpre.core.jit import _ENTRIES
 
 
 def constant(evaluate, scenarios=None, **options):

@@ -83,7 +83,7 @@ def test_a_wheel_works_read_only_and_never_runs_stale_code(tmp_path):
     assert "compiling" in cold.stderr and warm.stderr == ""
     assert json.loads(warm.stdout)["test"] == json.loads(cold.stdout)["test"] > 0
 
-    callee = tmp_path / "site/seqpre/problems/project/kernel.py"
+    callee = tmp_path / "site/seqpre/problems/project/policies/basic.py"
     callee.write_text(
         callee.read_text("utf-8").replace("    return makespan(", "    return 1000 + makespan("), "utf-8"
     )
@@ -147,3 +147,31 @@ def test_the_readme_quotes_the_benchmark():
 def test_the_readme_links():
     links = re.findall(r"\]\((?!http)([^)]+)\)", (ROOT / "README.md").read_text("utf-8"))
     assert links and [link for link in links if not (ROOT / link).exists()] == []
+
+
+def breaking(member):
+    return f"import seqpre.core.jit_speedups as speedups; speedups.{member} = lambda *args: 1 / 0"
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "import numba.core.typed_passes; del numba.core.typed_passes.BaseNativeLowering",
+        breaking("_LeanLower.delvar"),
+        breaking("_ForLinking._get_module_for_linking"),
+        breaking("_OptimisedOnce._optimize_final_module"),
+    ],
+)
+def test_compiling_does_without_numbas_internals(fault, tmp_path):
+    script = f"""{fault}
+import numpy as np
+from seqpre.core.jit import _SPEEDUPS, compiled
+from seqpre.method.protocol import Ledger, Pair, simulate
+from seqpre.core.jit import for_numba
+costs = np.zeros(2)
+compiled(simulate, Pair(np.array([[5.0, 7], [4, 8]])), for_numba(Ledger(4, 4)), 1, np.arange(2), 0, 2, costs)
+print(costs.tolist(), _SPEEDUPS.entry)
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+    assert done.stdout == "[4.0, 8.0] None\n", done.stderr

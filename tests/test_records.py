@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import seqpre
 from seqpre.method.protocol import INCUMBENT, evaluate
-from seqpre.problems.project.crowded import CrowdedPolicy
-from seqpre.problems.project.project import Project
+from seqpre.problems.project.policies.large import CrowdedPolicy
+from seqpre.problems.project.problem import Project
 
 seeds = st.integers(0, 10_000)
 

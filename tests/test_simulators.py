@@ -14,7 +14,7 @@ from scipy import stats
 import seqpre
 from seqpre.method.protocol import CANDIDATE, INCUMBENT, evaluate, evaluate_batch, propose, settle
 from seqpre.problems.project.network import Job, ManyWords
-from seqpre.problems.project.project import Project
+from seqpre.problems.project.problem import Project
 
 seeds = st.integers(0, 10_000)
 

@@ -13,7 +13,7 @@ NOTEBOOKS = sorted(path for path in ROOT.glob("nbs/**/*.ipynb") if "checkpoints"
 PAGES = [
     path.relative_to(ROOT / "nbs").with_suffix(".html").as_posix()
     for path in NOTEBOOKS
-    if path.stem != "moved"
+    if path.stem != "old_paths"
 ]
 SURVEY = """() => {
     const prose = document.querySelector('main').cloneNode(true);

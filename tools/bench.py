@@ -22,12 +22,12 @@ import numpy as np
 from scipy import stats
 
 import seqpre
-from seqpre.core.compiling import compiled, implements
+from seqpre.core.jit import compiled, implements
 from seqpre.core.storage import header
 from seqpre.method.protocol import evaluate, propose, settle
 from seqpre.problems.builtin import incumbent_costs
 from seqpre.problems.datasets import MissingData
-from seqpre.search.annealing import anneal
+from seqpre.search.annealing.loop import anneal
 from seqpre.solving.run import Run
 from seqpre.solving.settings import prepare
 

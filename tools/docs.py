@@ -52,7 +52,7 @@ def main() -> None:
         shutil.copytree(
             "nbs",
             folder,
-            ignore=shutil.ignore_patterns("results", ".*", "moved.ipynb", "*.html"),
+            ignore=shutil.ignore_patterns("results", ".*", "old_paths.ipynb", "*.html"),
             dirs_exist_ok=True,
         )
         for path in Path(folder).rglob("*.ipynb"):

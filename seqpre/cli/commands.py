@@ -30,23 +30,24 @@ from ..studies.analysis import Analysis
 from ..studies.compare import compare
 from ..studies.reproduce import GROUPS, PARTS, reproduce
 
-# %% ../../nbs/cli/commands.ipynb #e2daa412
+# %% ../../nbs/cli/commands.ipynb #4fd17064
 def _print_json(data: dict[str, Any]) -> None:
     def strict(value: Any) -> Any:
         if isinstance(value, dict | list | tuple):
-            return (
-                {key: strict(item) for key, item in value.items()}
-                if isinstance(value, dict)
-                else list(map(strict, value))
-            )
-        return None if isinstance(value, float) and not math.isfinite(value) else value
+            if isinstance(value, dict):
+                return {key: strict(item) for key, item in value.items()}
+            return list(map(strict, value))
+        if isinstance(value, float) and not math.isfinite(value):
+            return None
+        return value
 
     print(json.dumps(strict(data), allow_nan=False))
 
 
 def _problem(source: str, args: Namespace) -> Any:
     options = dict(args.set)
-    if clash := options.keys() & {"name", "source", "data"}:
+    clash = options.keys() & {"name", "source", "data"}
+    if clash:
         raise InputError(f"{clash.pop()} is not a problem option.")
     return open_problem(source, args.data, **options)
 
@@ -124,7 +125,7 @@ def template_command(args: Namespace) -> int:
     print(f"Wrote {args.path}. Edit it, then run: seqpre solve {args.path}")
     return 0
 
-# %% ../../nbs/cli/commands.ipynb #d432e28b
+# %% ../../nbs/cli/commands.ipynb #02988784
 def _report(analysis: Analysis, store: Path, as_json: bool) -> int:
     from matplotlib.figure import Figure
 
@@ -132,7 +133,8 @@ def _report(analysis: Analysis, store: Path, as_json: bool) -> int:
     analysis.to_csv(store.with_suffix(".csv"))
     analysis.to_latex(store.with_suffix(".tex"))
     problems = analysis.cells.problem.unique()[:12]
-    across, down = min(len(problems), 3), math.ceil(len(problems) / 3)
+    across = min(len(problems), 3)
+    down = math.ceil(len(problems) / 3)
     figure = Figure((4.5 * across, 3.6 * down), layout="constrained")
     for place, problem in enumerate(problems, 1):
         analysis.plot(problem, figure.add_subplot(down, across, place))

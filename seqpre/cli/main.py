@@ -98,8 +98,9 @@ _DEFAULTS = {
     "out": ".",
 }
 
-# %% ../../nbs/cli/main.ipynb #b67c6e13
-_SEARCH, _STUDY = "--set --setup --objective --test-size", "--workers --scheduler --out"
+# %% ../../nbs/cli/main.ipynb #b1b9245a
+_SEARCH = "--set --setup --objective --test-size"
+_STUDY = "--workers --scheduler --out"
 _COMMANDS = {  # purpose, example, options
     "solve": (
         "search for a good plan, and test it on unseen scenarios",

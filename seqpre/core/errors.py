@@ -42,7 +42,7 @@ class SimulationError(RuntimeError):
         self.solution, self.scenario = solution, scenario
         self.result: Any = None
 
-# %% ../../nbs/core/errors.ipynb #aacebc81
+# %% ../../nbs/core/errors.ipynb #f75a0542
 def one_of(name: str, value: Any, allowed: Collection[str]) -> str:
     """The member of `allowed` that `value` names, in any letter case."""
     known = {option.casefold(): option for option in allowed}
@@ -73,7 +73,9 @@ def whole(name: str, value: Any, least: float = 0, most: float = math.inf) -> in
 def listing(items: Collection[Any], most: int = 8) -> str:
     """The first few of `items`, for a message."""
     shown = ", ".join(str(item) for item in list(items)[:most])
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+    if len(items) <= most:
+        return shown
+    return f"{shown} and {len(items) - most:,} more"
 
 
 def _limits(least: float, most: float) -> str:

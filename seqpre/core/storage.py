@@ -6,15 +6,20 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Fallback', 'FORMAT_VERSION', 'encode', 'decode', 'header', 'check_header', 'digest']
+__all__ = ['Fallback', 'FORMAT_VERSION', 'Name', 'encode', 'decode', 'header', 'check_header', 'digest', 'names_in',
+           'load_allowed']
 
 # %% ../../nbs/core/storage.ipynb #cb5602be
+import contextlib
 import dataclasses
 import hashlib
+import io
 import json
 import math
+import pickle
+import sys
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from enum import Enum
 from typing import Any
@@ -23,7 +28,7 @@ import numpy as np
 
 from .errors import InputError
 
-# %% ../../nbs/core/storage.ipynb #9a273491
+# %% ../../nbs/core/storage.ipynb #3935565b
 _CONTAINERS: dict[str, Any] = {"$tuple": tuple, "$set": set, "$frozenset": frozenset}
 _PLAIN = (bool, int, float, str, bytes, list, dict, tuple, set, frozenset, np.ndarray, type(None))
 Fallback = Callable[[Any], Any]
@@ -35,7 +40,9 @@ def encode(value: Any, other: Fallback | None = None) -> Any:
     if kind in (int, str) or (kind is float and math.isfinite(value)):
         return value
     if isinstance(value, np.generic) and value.dtype.kind in "biufU":
-        return {"$scalar": [value.dtype.str, encode(value.item())]} if other else encode(value.item())
+        if other:
+            return {"$scalar": [value.dtype.str, encode(value.item())]}
+        return encode(value.item())
     if other and (kind not in _PLAIN or (kind is np.ndarray and value.dtype.kind not in "biufUO")):
         return other(value)
     if isinstance(value, float) and not math.isfinite(value):
@@ -57,18 +64,18 @@ def encode(value: Any, other: Fallback | None = None) -> Any:
                     encode(item, other) for item in (value if container is tuple else sorted(value, key=repr))
                 ]
             }
-    return (
-        [encode(item, other) for item in value]
-        if isinstance(value, list | range | deque)
-        else encode(_fields(value))
-    )
+    if isinstance(value, list | range | deque):
+        return [encode(item, other) for item in value]
+    return encode(_fields(value))
 
-# %% ../../nbs/core/storage.ipynb #98c554f8
+# %% ../../nbs/core/storage.ipynb #ccdb7a32
 def _fields(value: Any) -> Any:
     if isinstance(value, Enum | date):
         return value.name if isinstance(value, Enum) else value.isoformat()
     if isinstance(value, np.generic) or hasattr(value, "to_dict"):
-        return value.item() if isinstance(value, np.generic) else value.to_dict()
+        if isinstance(value, np.generic):
+            return value.item()
+        return value.to_dict()
     if dataclasses.is_dataclass(value):
         return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if getattr(value, "__dict__", None) and not callable(value):
@@ -80,7 +87,7 @@ def _fields(value: Any) -> Any:
         "arrays, numbers and text."
     )
 
-# %% ../../nbs/core/storage.ipynb #d02e7487
+# %% ../../nbs/core/storage.ipynb #eed759a4
 def decode(data: Any, other: Fallback | None = None) -> Any:
     """The value that `encode` gave `data` for. `other` decodes what its namesake there encoded."""
     if isinstance(data, list):
@@ -100,11 +107,9 @@ def decode(data: Any, other: Fallback | None = None) -> Any:
         return float(content) if tag == "$float" else bytes.fromhex(content)
     if tag == "$scalar":
         return np.dtype(content[0]).type(decode(content[1]))
-    return (
-        other(data)
-        if other and tag.startswith("$")
-        else {key: decode(item, other) for key, item in data.items()}
-    )
+    if other and tag.startswith("$"):
+        return other(data)
+    return {key: decode(item, other) for key, item in data.items()}
 
 # %% ../../nbs/core/storage.ipynb #8938c3f7
 FORMAT_VERSION = 1
@@ -142,3 +147,57 @@ def digest(*data: Any) -> str:
     """A short digest of plain data and arrays, the same on every machine."""
     parts = (d.astype("<f8").tobytes() if isinstance(d, np.ndarray) else repr(d).encode() for d in data)
     return hashlib.sha256(b"|".join(parts)).hexdigest()[:16]
+
+# %% ../../nbs/core/storage.ipynb #13765ae5
+_HARMLESS = {
+    "builtins": "set frozenset list dict tuple range slice complex bytearray object int float str bool",
+    "collections": "deque OrderedDict Counter defaultdict",
+    "copyreg": "_reconstructor",
+    "datetime": "date time datetime timedelta timezone",
+    "decimal": "Decimal",
+    "fractions": "Fraction",
+    "types": "SimpleNamespace",
+    "numpy": "dtype ndarray",
+    "numpy._core.multiarray": "_reconstruct scalar",
+    "numpy._core.numeric": "_frombuffer",
+}
+Name = tuple[str, str]
+
+
+def names_in(thing: Any) -> set[Name]:
+    """The modules and names that the pickle of `thing` refers to."""
+    found = set()
+
+    class Spy(pickle.Unpickler):
+        def find_class(self, module: str, name: str) -> Any:
+            found.add((module, name))
+            return super().find_class(module, name)
+
+    with contextlib.suppress(Exception):  # then no checkpoint holds it either
+        Spy(io.BytesIO(pickle.dumps(thing))).load()
+    return found
+
+# %% ../../nbs/core/storage.ipynb #80959eed
+def load_allowed(data: bytes, trusted: set[Name], modules: Collection[str] = ()) -> Any:
+    """What `data` holds, if it names only harmless or `trusted` things, or classes of their modules or of
+    `modules`.
+    """
+    homes = {name.split(".")[0] for name in (*modules, *(module for module, _ in trusted))} - {
+        *sys.stdlib_module_names,
+        "numpy",
+    }
+
+    class Guard(pickle.Unpickler):
+        def find_class(self, module: str, name: str) -> Any:
+            if (module, name) in trusted or name in _HARMLESS.get(module, "").split():
+                return super().find_class(module, name)
+            if module.split(".")[0] in homes | {"__main__"} and module in sys.modules:
+                kind = super().find_class(module, name)
+                if isinstance(kind, type) and kind.__module__ == module:
+                    return kind
+            raise InputError(
+                f"it refers to {module}.{name}, which is not part of a solution, and opening it could "
+                "run code."
+            )
+
+    return Guard(io.BytesIO(data)).load()

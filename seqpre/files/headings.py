@@ -64,12 +64,13 @@ def same_name(name: object) -> str:
 def _core(heading: str) -> str:
     return "".join(word for word in heading.split() if word not in _FILLERS and not unit_named(word))
 
-# %% ../../nbs/files/headings.ipynb #489a337a
+# %% ../../nbs/files/headings.ipynb #681c65cd
 def parse_columns(given: Any) -> dict[str, str]:
     """The option `columns` as pairs."""
-    pairs = (
-        [re.split("[:=]", part, maxsplit=1) for part in given.split(",")] if isinstance(given, str) else given
-    )
+    if isinstance(given, str):
+        pairs = [re.split("[:=]", part, maxsplit=1) for part in given.split(",")]
+    else:
+        pairs = given
     try:
         return {str(key).strip(): str(value).strip() for key, value in dict(pairs or {}).items()}
     except (TypeError, ValueError):
@@ -83,14 +84,15 @@ def chosen_columns(
     names = {alias: name for name, others in wanted.items() for alias in others} | {
         name: name for name in wanted
     }
-    places, found = {same_name(cell): place for place, cell in reversed(list(enumerate(cells)))}, {}
+    places = {same_name(cell): place for place, cell in reversed(list(enumerate(cells)))}
+    found = {}
     for key, value in chosen.items():
         for ours, theirs in ((value, key), (key, value)):
             if plain(ours) in names and same_name(theirs) in places:
                 found[key] = names[plain(ours)], places[same_name(theirs)]
     return found
 
-# %% ../../nbs/files/headings.ipynb #3d06f4ee
+# %% ../../nbs/files/headings.ipynb #a52d586b
 def locate(
     cells: Sequence[str], wanted: Columns, chosen: Mapping[str, str] | None = None
 ) -> dict[str, list[int]]:
@@ -108,10 +110,12 @@ def locate(
         ),
     ]
     for test in tests:
-        for name in (name for name in wanted if name not in found):
-            for alias in (name, *wanted[name]):
-                if places := [place for place, heading in free.items() if test(heading, alias)]:
-                    found[name] = [place for place in places if free[place] == free[places[0]]]
-                    free = {place: heading for place, heading in free.items() if place not in found[name]}
-                    break
+        for name in wanted:
+            if name not in found:
+                for alias in (name, *wanted[name]):
+                    places = [place for place, heading in free.items() if test(heading, alias)]
+                    if places:
+                        found[name] = [place for place in places if free[place] == free[places[0]]]
+                        free = {place: heading for place, heading in free.items() if place not in found[name]}
+                        break
     return found

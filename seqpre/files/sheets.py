@@ -28,8 +28,9 @@ from .text import PathLike, decode, read_bytes, replacing, tidy
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/files/sheets.ipynb #415b1493
-MAX_CELLS, FIRST_ROWS = 12_000_000, 40
+# %% ../../nbs/files/sheets.ipynb #b5acc1c8
+MAX_CELLS = 12_000_000
+FIRST_ROWS = 40
 
 
 class Exact(str):
@@ -72,7 +73,7 @@ class Sheet:
             end -= 1
         self.rows.append((line, [_cell(value) for value in values[:end]]))
 
-# %% ../../nbs/files/sheets.ipynb #feb4c46b
+# %% ../../nbs/files/sheets.ipynb #b1d4efd2
 def _printable(text: str) -> str:
     """`text` with a space for each control character, which a workbook can't hold."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
@@ -91,25 +92,26 @@ def _cell(value: Any) -> str:
     if isinstance(value, str):
         return _text_cell(value)
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        return "" if value != value else Exact(repr(float(value)).removesuffix(".0"))
+        if value != value:
+            return ""
+        return Exact(repr(float(value)).removesuffix(".0"))
     if isinstance(value, Mapping):
         return ";".join(f"{key}:{_cell(item)}" for key, item in value.items())
     if isinstance(value, datetime.timedelta):
-        return (
-            f"{value.total_seconds() / 60:g} min"
-            if value.days < 1
-            else f"{value.total_seconds() / 86_400:g} days"
-        )
+        if value.days < 1:
+            return f"{value.total_seconds() / 60:g} min"
+        return f"{value.total_seconds() / 86_400:g} days"
     if isinstance(value, Iterable):
         return ";".join(map(_cell, value))
     return "" if value is None or str(value) in ("<NA>", "NaT") else str(value)
 
-# %% ../../nbs/files/sheets.ipynb #5ddf2c29
+# %% ../../nbs/files/sheets.ipynb #18836c26
 def text_sheets(text: str, source: str, decimal: str | None = None) -> list[Sheet]:
     """The text of a CSV file, split at each delimiter that it may have."""
     sheets = []
     for delimiter in [mark for mark in ",;\t|" if mark in text[:20_000]] or [","]:
-        sheet, line = Sheet(source, [], delimiter, decimal, unfinished=not text.endswith("\n")), 1
+        sheet = Sheet(source, [], delimiter, decimal, unfinished=not text.endswith("\n"))
+        line = 1
         reader = csv.reader(
             io.StringIO(text),
             delimiter=delimiter,
@@ -135,13 +137,16 @@ def _shown(cell: Any, written: Any) -> Any:
         return written if cell.data_type == "n" else None
     if isinstance(cell.value, datetime.timedelta):
         return "{:.0f}:{:02.0f}".format(*divmod(round(cell.value.total_seconds() / 60), 60))
-    return "  " * int(cell.alignment.indent) + cell.value if isinstance(cell.value, str) else cell.value
+    if isinstance(cell.value, str):
+        return "  " * int(cell.alignment.indent) + cell.value
+    return cell.value
 
-# %% ../../nbs/files/sheets.ipynb #06528852
+# %% ../../nbs/files/sheets.ipynb #a1196b6f
 def _workbook_sheets(data: bytes, source: str) -> list[Sheet]:
     import openpyxl
 
-    sheets, cells = [], 0
+    sheets = []
+    cells = 0
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we don't read
             values, formulas = (
@@ -152,7 +157,8 @@ def _workbook_sheets(data: bytes, source: str) -> list[Sheet]:
                 sheets.append(Sheet(f"{source}, sheet {page.title}", []))
                 page.reset_dimensions(), twin.reset_dimensions()
                 for line, (row, written) in enumerate(zip(page.rows, twin.values), 1):
-                    if (cells := cells + len(row)) > MAX_CELLS:
+                    cells = cells + len(row)
+                    if cells > MAX_CELLS:
                         raise InputError(f"the workbook has more than {MAX_CELLS:,} cells.", source)
                     sheets[-1].add(line, [_shown(cell, formula) for cell, formula in zip(row, written)])
     except InputError:

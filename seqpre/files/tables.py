@@ -16,9 +16,9 @@ from dataclasses import dataclass, field
 from typing import Any, cast
 
 from ..core.errors import InputError, listing, one_of
-from .account import Account
 from .headings import Columns, chosen_columns, locate, plain, same_name
 from .sheets import FIRST_ROWS, Exact, Sheet
+from .source import Account
 from .text import decimal_mark, to_number
 from .units import heading_unit, to_moment, to_span
 
@@ -50,7 +50,7 @@ class Table:
         """The positions of the columns that hold something."""
         return sorted({place for row in self.rows for place, cell in enumerate(row.cells) if cell})
 
-# %% ../../nbs/files/tables.ipynb #f53e76cd
+# %% ../../nbs/files/tables.ipynb #4500fa16
 @dataclass
 class Row:
     """One row of a table."""
@@ -70,16 +70,15 @@ class Row:
 
     def required(self, column: str | int) -> str:
         """A cell that must not be empty."""
-        if not (text := self.text(column)):
+        text = self.text(column)
+        if not text:
             raise self.fault(f"the {self._heading(column)} is missing.")
         return text
 
     def _heading(self, column: str | int) -> str:
-        return (
-            self.table.heading(column) or f"cell in column {column + 1}"
-            if isinstance(column, int)
-            else column
-        )
+        if isinstance(column, int):
+            return self.table.heading(column) or f"cell in column {column + 1}"
+        return column
 
     def parsed(self, column: str | int, parse: Callable[[str, str | None], Any]) -> Any:
         """A cell through `parse`, which also gets the decimal mark. Its `ValueError` becomes one about this
@@ -102,28 +101,32 @@ class Row:
 
     def number(self, column: str | int, least: float | None = None, most: float | None = None) -> float:
         """A cell as a number within the limits."""
-        text, value = self.required(column), self.parsed(column, to_number)
+        text = self.required(column)
+        value = self.parsed(column, to_number)
         if (least is not None and value < least) or (most is not None and value > most):
-            limit = (
-                f"above {most:g}"
-                if most is not None and value > most
-                else f"below {least:g}"
-                if least
-                else "negative"
-            )
+            if most is not None and value > most:
+                limit = f"above {most:g}"
+            elif least:
+                limit = f"below {least:g}"
+            else:
+                limit = "negative"
             raise self.fault(f"the {self._heading(column)} is {limit} ({text}).")
         return float(value)
 
     def count(self, column: str, most: int | None = None) -> int:
         """A cell as a whole number that is not negative."""
-        if (value := self.number(column, 0, most)) != int(value):
+        value = self.number(column, 0, most)
+        if value != int(value):
             raise self.fault(f"the {column} must be a whole number, not {self.text(column)}.")
         return int(value)
 
     def identifier(self, column: str) -> int | str:
         """A cell as an id: an integer if it is written as one, else text."""
         text = self.required(column)
-        return int(match[1]) if (match := re.fullmatch(r"(0|[1-9]\d*)(?:[.,]0+)?", text)) else str(text)
+        match = re.fullmatch(r"(0|[1-9]\d*)(?:[.,]0+)?", text)
+        if match:
+            return int(match[1])
+        return str(text)
 
     def member(self, column: str, allowed: Collection[Any]) -> Any:
         """The one of `allowed` that a cell names."""
@@ -137,7 +140,7 @@ class Row:
                 return option
         raise self.fault(f"there is no {column} {self.text(column)!r}.")
 
-# %% ../../nbs/files/tables.ipynb #bd50ad80
+# %% ../../nbs/files/tables.ipynb #7857ad8d
 def _is_remark(row: Row) -> bool:
     """Whether a row is a comment or a line of totals."""
     first, *rest = filter(None, row.cells)
@@ -146,7 +149,8 @@ def _is_remark(row: Row) -> bool:
 
 
 def _fill(table: Table, end: int | None) -> None:
-    sheet, width = table.sheet, table.sheet.widths.get(table.line, len(table.headings))
+    sheet = table.sheet
+    width = table.sheet.widths.get(table.line, len(table.headings))
     for line, cells in sheet.rows:
         if (
             table.line < line < (end or line + 1)
@@ -231,7 +235,7 @@ def find_table(
 _all_ = ["Columns", "plain", "same_name"]  # of release 0.1, and now from the page on headings
 _KEPT = (Columns, plain, same_name)
 
-# %% ../../nbs/files/tables.ipynb #3fdaf864
+# %% ../../nbs/files/tables.ipynb #ade1a9af
 _REMARKS = r"notes?|remarks?|comments?|description|colou?r|url|link|index|number|phone|e ?mail|contact"
 
 
@@ -263,11 +267,12 @@ def account_for(
     ]
     if known:
         account.say(f"Not needed: {listing([repr(spare[place]) for place in known], 30)}.")
-    if unused := [
+    unused = [
         repr(h) if h else f"number {p + 1}, without a heading,"
         for p, h in spare.items()
         if p not in known and (p or not is_index)
-    ]:
+    ]
+    if unused:
         account.notice(
             f"The column {listing(unused, 30)} is not used. If it matters, say what it is with the "
             "option columns."
@@ -275,14 +280,15 @@ def account_for(
     if table.remarks:
         account.say(f"Line {listing(table.remarks)} is a total or a comment, and is left out.")
     rows = [(line, cells) for line, cells in table.sheet.rows if above < line < table.line]
-    if strays := [
+    strays = [
         line
         for line, cells in rows
         if sum(map(bool, cells)) > 2 or any(cell.isdecimal() and cell != cells[0] for cell in cells)
-    ]:
+    ]
+    if strays:
         account.notice(f"Line {listing(strays)}, above the headings, is not used.")
 
-# %% ../../nbs/files/tables.ipynb #23e54a7e
+# %% ../../nbs/files/tables.ipynb #ce6030ac
 SETTINGS_COLUMNS = {"setting": ("option", "parameter", "name"), "value": ()}
 
 
@@ -290,16 +296,16 @@ def stated_options(sheets: Iterable[Sheet], allowed: Collection[str], account: A
     """The options in a table of settings, if there is one."""
     options: dict[str, Any] = {}
     table = find_table([sheet for sheet in sheets if sheet.source not in account.used], SETTINGS_COLUMNS)
-    for row in (row for row in (table.rows if table else ()) if row.text("value")):
-        try:
-            name = one_of("setting", plain(row.required("setting")).replace(" ", "_"), allowed)
-        except InputError as error:
-            raise row.fault(error.cause) from None
-        options[name] = (
-            row.number("value")
-            if re.fullmatch(r"[-+]?[\d ]*[.,]?\d+", row.text("value"))
-            else str(row.text("value"))
-        )
+    for row in table.rows if table else ():
+        if row.text("value"):
+            try:
+                name = one_of("setting", plain(row.required("setting")).replace(" ", "_"), allowed)
+            except InputError as error:
+                raise row.fault(error.cause) from None
+            if re.fullmatch(r"[-+]?[\d ]*[.,]?\d+", row.text("value")):
+                options[name] = row.number("value")
+            else:
+                options[name] = str(row.text("value"))
     if table:
         account_for(table, account)
     return options

@@ -24,7 +24,7 @@ from pathlib import Path
 
 from ..core.errors import InputError
 
-# %% ../../nbs/files/text.ipynb #3d0dbf9b
+# %% ../../nbs/files/text.ipynb #4dc4df71
 MAX_BYTES = 200_000_000
 PathLike = str | os.PathLike[str]
 
@@ -32,7 +32,8 @@ PathLike = str | os.PathLike[str]
 def read_bytes(path: PathLike) -> bytes:
     """The content of a file, or an `InputError` that says why not."""
     try:
-        if (size := os.path.getsize(path)) > MAX_BYTES:
+        size = os.path.getsize(path)
+        if size > MAX_BYTES:
             raise InputError(
                 f"the file has {size / 1e6:,.0f} MB; the limit is {MAX_BYTES / 1e6:.0f} MB.", str(path)
             )
@@ -46,7 +47,8 @@ def _encoding_of(data: bytes) -> str:
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    even = data[0:400:2].count(0)
+    odd = data[1:400:2].count(0)
     if abs(even - odd) > len(data[:400]) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
@@ -86,7 +88,7 @@ def tidy(text: str) -> str:
         "NFC", re.sub("[\xa0\u2007\u2009\u202f]", " ", re.sub("[\ufeff\u200b\x1a]", "", text))
     )
 
-# %% ../../nbs/files/text.ipynb #43b12cc0
+# %% ../../nbs/files/text.ipynb #d1e6e3ca
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -99,7 +101,8 @@ def decimal_mark(text: str) -> str | None:
 def to_number(text: str, decimal: str | None = ".") -> float:
     """`text` as a finite number. Raises a `ValueError` whose message continues "the value ... "."""
     text = text.strip().replace("−", "-").replace("’", "'")
-    if doubtful := _DOUBTFUL.fullmatch(text):
+    doubtful = _DOUBTFUL.fullmatch(text)
+    if doubtful:
         if decimal is None:
             raise ValueError(
                 f"could be {text.replace(',', '.').rstrip('0').rstrip('.')} or "

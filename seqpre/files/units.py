@@ -21,7 +21,7 @@ from typing import Any
 from ..core.errors import one_of
 from .text import to_number
 
-# %% ../../nbs/files/units.ipynb #d834c39d
+# %% ../../nbs/files/units.ipynb #1d557065
 _UNITS = {
     "seconds": r"s|secs?|seconds?",
     "minutes": r"m|mins?|minutes?",
@@ -49,9 +49,11 @@ def heading_unit(heading: str) -> str | None:
     """The unit in a heading such as `Duration (h)` or `service_minutes`."""
     words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower().replace("(s)", ""))
     ends = [" ".join(words[-2:]), *words[-1:], *(word for word in words if len(word) > 3)]
-    return next(filter(None, map(unit_named, ends)), None) if words != ["min"] else None
+    if words != ["min"]:
+        return next(filter(None, map(unit_named, ends)), None)
+    return None
 
-# %% ../../nbs/files/units.ipynb #927819dc
+# %% ../../nbs/files/units.ipynb #886d0b64
 def to_span(
     text: str, scale: Mapping[str, float], unit: str | None, decimal: str | None = "."
 ) -> tuple[float, str | None]:
@@ -59,7 +61,8 @@ def to_span(
     `unit`.
     """
     text = text.strip().rstrip("?").strip()  # planning tools mark an estimate so
-    if clock := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?|(\d+) ?h ?([0-5]\d)", text):
+    clock = re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?|(\d+) ?h ?([0-5]\d)", text)
+    if clock:
         text = f"{clock[1] or clock[4]}h {clock[2] or clock[5]}m {clock[3] or 0}s"
     text = re.sub(r"^PT(?=\d)", "", text)
     parts = re.findall(
@@ -76,7 +79,7 @@ def to_span(
         raise ValueError(f"can't be in {units[0]}")
     return sum(to_number(n, decimal) * (scale[u] if u else 1) for (n, _), u in zip(parts, units)), units[0]
 
-# %% ../../nbs/files/units.ipynb #701a84b9
+# %% ../../nbs/files/units.ipynb #6f6a19a5
 _CLOCK = r"(\d{1,2})(?:[:h.]([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?)? ?(?:([ap])\.?m\.?|h|uhr)?"
 
 
@@ -91,9 +94,11 @@ def to_clock(text: str) -> float | None:
 
 def clock_text(minutes: float) -> str:
     """Minutes since midnight, as a time of day."""
-    return f"{round(minutes) // 60:02}:{round(minutes) % 60:02}" if math.isfinite(minutes) else ""
+    if math.isfinite(minutes):
+        return f"{round(minutes) // 60:02}:{round(minutes) % 60:02}"
+    return ""
 
-# %% ../../nbs/files/units.ipynb #e5c76c23
+# %% ../../nbs/files/units.ipynb #177a4915
 _NUMERIC_DATE = re.compile(r"(?:[a-z]{2,9}\.?,? )?(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?(?:[ t,]+(.*))?")
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -112,11 +117,9 @@ def date_order(texts: Iterable[str]) -> str | None:
 
 def date_option(given: Any) -> str | None:
     """The option `dates`, checked."""
-    return (
-        None
-        if given is None
-        else one_of("dates", re.sub(r"[-_ ]?first", " first", str(given).lower()), DATE_ORDERS)
-    )
+    if given is None:
+        return None
+    return one_of("dates", re.sub(r"[-_ ]?first", " first", str(given).lower()), DATE_ORDERS)
 
 
 def _in_numbers(text: str) -> str:
@@ -127,28 +130,28 @@ def _in_numbers(text: str) -> str:
     )
     if not found:
         return text
-    year, number = int(found[5]) % 100 + 2000, _MONTHS.index(found[2] or found[3]) + 1
+    year = int(found[5]) % 100 + 2000
+    number = _MONTHS.index(found[2] or found[3]) + 1
     return f"{year}-{number}-{int(found[1] or found[4]):02}{found[6]}"
 
-# %% ../../nbs/files/units.ipynb #07417281
+# %% ../../nbs/files/units.ipynb #73800cee
 def to_moment(text: str, order: str | None) -> tuple[datetime.date | None, float | None]:
     """The date and the clock time in `text`, of which one may be missing."""
-    if (clock := to_clock(text)) is not None:
+    clock = to_clock(text)
+    if clock is not None:
         return None, clock
-    if not (
-        found := _NUMERIC_DATE.fullmatch(_in_numbers(text.strip().lower().rstrip(" *").removesuffix(" a")))
-    ):
+    found = _NUMERIC_DATE.fullmatch(_in_numbers(text.strip().lower().rstrip(" *").removesuffix(" a")))
+    if not (found):
         raise ValueError("is not a date or a time")
     first, second, third = (int(found[place]) for place in (1, 3, 4))
     if first < 100 and order is None and first != second:
         raise ValueError('could be day first or month first; set dates to "day first" or "month first"')
-    year, month, day = (
-        (first, second, third)
-        if first > 99
-        else (third, first, second)
-        if order == "month first"
-        else (third, second, first)
-    )
+    if first > 99:
+        year, month, day = (first, second, third)
+    elif order == "month first":
+        year, month, day = (third, first, second)
+    else:
+        year, month, day = (third, second, first)
     clock = to_clock(re.sub(r"z$|[-+]\d\d:\d\d$", "", found[5])) if found[5] else None
     if (
         (found[5] and clock is None)

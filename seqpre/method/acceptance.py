@@ -11,10 +11,12 @@ __all__ = ['REJECT', 'ACCEPT', 'SAMPLE_AGAIN', 'verdict', 'tolerance', 'excess']
 # %% ../../nbs/method/acceptance.ipynb #d2bc8a2c
 import math
 
-from ..core.compiling import Rng, kernel
+from ..core.jit import Rng, kernel
 
-# %% ../../nbs/method/acceptance.ipynb #29f3480b
-REJECT, ACCEPT, SAMPLE_AGAIN = 0, 1, 2
+# %% ../../nbs/method/acceptance.ipynb #d463b947
+REJECT = 0
+ACCEPT = 1
+SAMPLE_AGAIN = 2
 
 
 @kernel

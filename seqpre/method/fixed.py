@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.compiling import Floats, Ints, Rng, implements
+from ..core.jit import Floats, Ints, Rng, implements
 from .acceptance import excess, tolerance
 from .objectives import Mean, parse_objective, summarise
 from .protocol import CANDIDATE, INCUMBENT, Ledger, Sampler, begin, decide, estimate, simulate

@@ -11,9 +11,9 @@ __all__ = ['HOURS', 'PLAN_A', 'PLAN_B', 'DAYS', 'draw_days', 'closing_time']
 # %% ../../nbs/method/overview.ipynb #d91938b0
 import numpy as np
 
-from ..core.compiling import Floats, Rng
+from ..core.jit import Floats, Rng
 
-# %% ../../nbs/method/overview.ipynb #e15d250b
+# %% ../../nbs/method/overview.ipynb #e8ec625f
 HOURS = {"a": 1, "b": 1, "c": 2, "d": 2, "e": 3, "f": 4}  # on average
 
 
@@ -29,9 +29,11 @@ def closing_time(plan: str, days: Floats) -> Floats:
     first = last = np.zeros(len(days))  # when the benches are free
     for job in plan:
         done = first + days[:, list(HOURS).index(job)]
-        first, last = np.minimum(done, last), np.maximum(done, last)
+        first = np.minimum(done, last)
+        last = np.maximum(done, last)
     return last
 
 
-PLAN_A, PLAN_B = "aecbfd", "afedcb"
+PLAN_A = "aecbfd"
+PLAN_B = "afedcb"
 DAYS = draw_days(100, np.random.default_rng(1))

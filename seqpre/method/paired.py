@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.compiling import Floats, Ints, Rng, allocating_kernel, generic, implements, kernel
+from ..core.jit import Floats, Ints, Rng, allocating_kernel, generic, implements, kernel
 from .acceptance import ACCEPT, REJECT, SAMPLE_AGAIN, excess, tolerance
 from .objectives import Mean, band, parse_objective
 from seqpre.method.protocol import (
@@ -33,9 +33,9 @@ from seqpre.method.protocol import (
     estimate,
     simulate,
 )
-from .strata import FEWEST, extremes
+from .rare_losses import FEWEST, extremes
 
-# %% ../../nbs/method/paired.ipynb #8e8845b6
+# %% ../../nbs/method/paired.ipynb #f7477c97
 @dataclass(slots=True)
 class Beliefs:
     """What the sampler has learnt so far."""
@@ -72,7 +72,9 @@ REJECTIONS_PER_SCENARIO = 4
 
 def paired_pool(budget: int | None) -> int:
     """The default size of the pool."""
-    return 2000 if budget is None else max(min(max(budget // 200, 1000), 5000, budget), 2)
+    if budget is None:
+        return 2000
+    return max(min(max(budget // 200, 1000), 5000, budget), 2)
 
 # %% ../../nbs/method/paired.ipynb #123cc653
 @kernel
@@ -98,8 +100,9 @@ def _stretch(
         return INCUMBENT, offset + known, offset + min(max(wanted, known + batch), size), offset + size
     return CANDIDATE, offset + met, offset + min(met + batch, size), offset + known
 
-# %% ../../nbs/method/paired.ipynb #0c579f23
-PATIENCE, USUAL_BUDGET = 32, 25_000
+# %% ../../nbs/method/paired.ipynb #f748018c
+PATIENCE = 32
+USUAL_BUDGET = 25_000
 FIRST_SHARES = (0.035, 0.2, 0.8)  # s, from a poor start, a rule of thumb and a proven start
 TIES = (0.5, 1.25, 1.25)  # in a row, per unit of patience, after which a move counts as neutral
 
@@ -115,7 +118,7 @@ def _patience(beliefs: Beliefs, ledger: Ledger) -> float:
     share = beliefs.first_share + (1 - beliefs.first_share) * min(elapsed(ledger) / ledger.horizon, 1.0)
     return PATIENCE * math.sqrt(math.sqrt(ledger.horizon / USUAL_BUDGET)) * share
 
-# %% ../../nbs/method/paired.ipynb #845b73ac
+# %% ../../nbs/method/paired.ipynb #4c96cd28
 PRIOR_WEIGHT = 1.5  # each of the last two counts as this many differences
 
 
@@ -129,11 +132,12 @@ def _noise(beliefs: Beliefs, n: int, total: float, squares: float) -> float:
 @kernel
 def _learn(beliefs: Beliefs, n: int, total: float, squares: float) -> None:
     beliefs.learned += 1
-    noise, weight = _noise(beliefs, n, total, squares), 1 / min(beliefs.learned, 100)
+    noise = _noise(beliefs, n, total, squares)
+    weight = 1 / min(beliefs.learned, 100)
     beliefs.typical = noise if beliefs.learned == 1 else beliefs.typical * (noise / beliefs.typical) ** weight
     beliefs.variance += weight * (max(squares - total * total / n, 0.0) / (n - 1) - beliefs.variance)
 
-# %% ../../nbs/method/paired.ipynb #b02efed3
+# %% ../../nbs/method/paired.ipynb #7aa1308e
 TAIL_SCENARIOS = 3  # that the incumbent should know beyond its quantile
 
 
@@ -145,9 +149,12 @@ def least_known(objective: Any) -> int:
 
 @allocating_kernel
 def _incumbent_band(sampler: Paired) -> tuple[float, float, float, float]:
-    beliefs, pool = sampler.beliefs, len(sampler.order)
-    count, ordinary = beliefs.known + beliefs.rare_known, pool - beliefs.rare
-    costs, weights = np.zeros(count), np.zeros(count)
+    beliefs = sampler.beliefs
+    pool = len(sampler.order)
+    count = beliefs.known + beliefs.rare_known
+    ordinary = pool - beliefs.rare
+    costs = np.zeros(count)
+    weights = np.zeros(count)
     for i in range(count):
         is_rare = i >= beliefs.known
         costs[i] = sampler.incumbent[sampler.order[ordinary + i - beliefs.known if is_rare else i]]
@@ -163,7 +170,7 @@ def _survey(objective: Any, sampler: Paired) -> None:
         beliefs.value, beliefs.low, beliefs.high, beliefs.chance = _incumbent_band(sampler)
         beliefs.surveyed = beliefs.known
 
-# %% ../../nbs/method/paired.ipynb #c891563e
+# %% ../../nbs/method/paired.ipynb #27486e9e
 @implements(least_known, Mean)
 def _nothing_for_a_mean(objective: Mean) -> int:
     return 0
@@ -179,13 +186,16 @@ def _differences(sampler: Paired, first: int, last: int) -> tuple[float, float]:
     """The sum and the sum of squares of the clipped differences on `order[first:last]`."""
     beliefs, total, squares = sampler.beliefs, 0.0, 0.0
     for position in range(first, last):
-        new, old = sampler.candidate[sampler.order[position]], sampler.incumbent[sampler.order[position]]
-        new, old = min(max(new, beliefs.low), beliefs.high), min(max(old, beliefs.low), beliefs.high)
+        new = sampler.candidate[sampler.order[position]]
+        old = sampler.incumbent[sampler.order[position]]
+        new = min(max(new, beliefs.low), beliefs.high)
+        old = min(max(old, beliefs.low), beliefs.high)
         difference = excess(new, old) / beliefs.chance
-        total, squares = total + difference, squares + difference * difference
+        total = total + difference
+        squares = squares + difference * difference
     return total, squares
 
-# %% ../../nbs/method/paired.ipynb #4ad71ee0
+# %% ../../nbs/method/paired.ipynb #b5550f1b
 CLOSING = 1.5  # times the square of the patience: the scenarios after which the barrier has risen to 0
 
 
@@ -212,20 +222,29 @@ def _rule(
     if total > n * allowed or (total == n * allowed and squares > 0):
         return REJECT
     if squares == 0:
-        return ACCEPT if n >= min(patience * beliefs.ties / beliefs.chance, pool) else SAMPLE_AGAIN
+        if n >= min(patience * beliefs.ties / beliefs.chance, pool):
+            return ACCEPT
+        return SAMPLE_AGAIN
     barrier = _barrier(beliefs, patience, temperature, _noise(beliefs, n, total, squares), n, pool)
     return ACCEPT if n * allowed - total > barrier else SAMPLE_AGAIN
 
-# %% ../../nbs/method/paired.ipynb #6bc55199
-RARE_PER_ORDINARY, RARE_PER_PATIENCE = 3, 6
+# %% ../../nbs/method/paired.ipynb #63864199
+RARE_PER_ORDINARY = 3
+RARE_PER_PATIENCE = 6
 FULL_PATIENCE = 12  # below this, speed matters more than knowing the tail
 
 
 @implements(decide, Paired)
 def _decide(sampler: Paired, model: Any, ledger: Ledger, temperature: float, rng: Rng) -> bool:
-    beliefs, pool, batch = sampler.beliefs, len(sampler.order), ledger.batch
-    patience, tolerated = _patience(beliefs, ledger), tolerance(temperature, rng)
-    ordinary, n, met, outcome = pool - beliefs.rare, 0, 0, SAMPLE_AGAIN
+    beliefs = sampler.beliefs
+    pool = len(sampler.order)
+    batch = ledger.batch
+    patience = _patience(beliefs, ledger)
+    tolerated = tolerance(temperature, rng)
+    ordinary = pool - beliefs.rare
+    n = 0
+    met = 0
+    outcome = SAMPLE_AGAIN
     required = min(beliefs.rare, int(RARE_PER_PATIENCE * patience))
     least = int(least_known(sampler.objective) * min(patience / FULL_PATIENCE, 1.0))
     total = squares = rare_sum = rare_total = 0.0
@@ -246,10 +265,13 @@ def _decide(sampler: Paired, model: Any, ledger: Ledger, temperature: float, rng
             _survey(sampler.objective, sampler)
         more, more_squares = _differences(sampler, first, last)
         if is_rare:
-            met, rare_sum = last - ordinary, rare_sum + more
+            met = last - ordinary
+            rare_sum = rare_sum + more
             rare_total = rare_sum * beliefs.rare / met
         else:
-            n, total, squares = last, total + more, squares + more_squares
+            n = last
+            total = total + more
+            squares = squares + more_squares
         if met >= min(RARE_PER_ORDINARY * n, beliefs.rare):
             allowed = tolerated * (pool / ordinary) - rare_total / ordinary
             outcome = _rule(beliefs, (n, total, squares), allowed, patience, temperature, ordinary)
@@ -258,7 +280,7 @@ def _decide(sampler: Paired, model: Any, ledger: Ledger, temperature: float, rng
     _conclude(sampler, outcome == ACCEPT, (n, total, squares), met)
     return outcome == ACCEPT
 
-# %% ../../nbs/method/paired.ipynb #8e593f1e
+# %% ../../nbs/method/paired.ipynb #948ebc82
 @kernel
 def _take_in(sampler: Paired, first: int, last: int) -> None:
     """Note that the incumbent has met `order[first:last]`."""
@@ -281,10 +303,13 @@ def _conclude(sampler: Paired, accepted: bool, walk: tuple[int, float, float], m
         for i in range(n + met):
             scenario = order[i if i < n else len(order) - beliefs.rare + i - n]
             sampler.incumbent[scenario] = sampler.candidate[scenario]
-        beliefs.known_total, beliefs.rejections, beliefs.surveyed, beliefs.rare_known = 0.0, 0, 0, met
+        beliefs.known_total = 0.0
+        beliefs.rejections = 0
+        beliefs.surveyed = 0
+        beliefs.rare_known = met
         _take_in(sampler, 0, n)
 
-# %% ../../nbs/method/paired.ipynb #cf3df317
+# %% ../../nbs/method/paired.ipynb #2fd4d8de
 @implements(begin, Paired)
 def _begin(sampler: Paired, model: Any, ledger: Ledger, rng: Rng) -> None:
     beliefs = sampler.beliefs
@@ -294,7 +319,8 @@ def _begin(sampler: Paired, model: Any, ledger: Ledger, rng: Rng) -> None:
 
 @implements(estimate, Paired)
 def _estimate(sampler: Paired) -> float:
-    beliefs, pool = sampler.beliefs, len(sampler.order)
+    beliefs = sampler.beliefs
+    pool = len(sampler.order)
     if beliefs.known == 0 or least_known(sampler.objective) > 0:
         return beliefs.value
     mean = beliefs.known_total / beliefs.known
@@ -303,7 +329,7 @@ def _estimate(sampler: Paired) -> float:
         rare_excess += (sampler.incumbent[sampler.order[pool - beliefs.rare + i]] - mean) / beliefs.rare_known
     return mean + rare_excess * beliefs.rare / pool
 
-# %% ../../nbs/method/paired.ipynb #48e5cbb8
+# %% ../../nbs/method/paired.ipynb #8ef8b8eb
 PROBE, AUDIT, LARGEST_STRATUM = 1 / 400, 1 / 12, 1 / 40  # shares of the budget
 Measure = Callable[[Ints], Floats]
 
@@ -312,8 +338,12 @@ def audit(
     sampler: Paired, measure: Measure, budget: float, rng: Rng, contrast: Measure | None = None
 ) -> Ints:
     """Look for extreme scenarios, and return the stratum. `measure` evaluates the incumbent."""
-    beliefs, order, costs = sampler.beliefs, np.array(sampler.order), np.array(sampler.incumbent)
-    ordinary, known, found = len(order) - beliefs.rare, beliefs.known, np.zeros(0, np.int64)
+    beliefs = sampler.beliefs
+    order = np.array(sampler.order)
+    costs = np.array(sampler.incumbent)
+    ordinary = len(order) - beliefs.rare
+    known = beliefs.known
+    found = np.zeros(0, np.int64)
     room = max(int(min(len(order) / 4, LARGEST_STRATUM * budget)) - beliefs.rare, 0)
     rng.shuffle(order[known:ordinary])
     for share in (PROBE * (4 if beliefs.rare else 1), AUDIT)[: 2 * bool(room)]:
@@ -329,9 +359,12 @@ def audit(
         if not len(found):
             break
     order = np.concatenate([np.delete(order[:ordinary], found), order[found], order[ordinary:]])
-    sampler.order[:], sampler.incumbent[:] = order.tolist(), costs.tolist()
-    beliefs.rare, beliefs.known = beliefs.rare + len(found), known - len(found)
-    beliefs.known_total, beliefs.surveyed = float(costs[order[: beliefs.known]].sum()), 0
+    sampler.order[:] = order.tolist()
+    sampler.incumbent[:] = costs.tolist()
+    beliefs.rare = beliefs.rare + len(found)
+    beliefs.known = known - len(found)
+    beliefs.known_total = float(costs[order[: beliefs.known]].sum())
+    beliefs.surveyed = 0
     beliefs.rare_known += len(found)
     return order[len(order) - beliefs.rare :]
 

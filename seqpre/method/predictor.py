@@ -11,7 +11,7 @@ __all__ = ['Sums', 'include', 'clear', 'inflation', 'predict']
 # %% ../../nbs/method/predictor.ipynb #5ca45ebd
 from dataclasses import dataclass
 
-from ..core.compiling import kernel
+from ..core.jit import kernel
 
 # %% ../../nbs/method/predictor.ipynb #b9c59116
 @dataclass(slots=True)

@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['INCUMBENT', 'CANDIDATE', 'RECALLS_PER_TICK', 'evaluate', 'propose', 'settle', 'evaluate_batch', 'turn', 'lanes',
-           'recalled', 'Dials', 'begin', 'decide', 'estimate', 'Sampler', 'Ledger', 'simulate', 'elapsed', 'pick',
-           'draw', 'Pair']
+__all__ = ['INCUMBENT', 'CANDIDATE', 'RECALLS_PER_TICK', 'evaluate', 'propose', 'settle', 'evaluate_batch', 'set_parameters',
+           'lanes', 'recalled', 'Parameters', 'begin', 'decide', 'estimate', 'Sampler', 'Ledger', 'simulate', 'elapsed',
+           'pick', 'draw', 'Pair']
 
 # %% ../../nbs/method/protocol.ipynb #489d5bd1
 import math
@@ -16,10 +16,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..core.compiling import Floats, Ints, Rng, generic, implements, kernel
+from ..core.jit import Floats, Ints, Rng, generic, implements, kernel
 
-# %% ../../nbs/method/protocol.ipynb #7264024b
-INCUMBENT, CANDIDATE = 0, 1
+# %% ../../nbs/method/protocol.ipynb #e673d60b
+INCUMBENT = 0
+CANDIDATE = 1
 
 
 @generic
@@ -48,8 +49,8 @@ def evaluate_batch(model: Any, who: int, order: Ints, first: int, last: int, cos
 
 
 @generic
-def turn(model: Any, who: int, values: Floats) -> None:
-    """Make a solution the one that these real numbers stand for. Only a model with dials has this."""
+def set_parameters(model: Any, who: int, values: Floats) -> None:
+    """Make a solution the one that these real numbers stand for. Only a model with parameters has this."""
     raise NotImplementedError
 
 
@@ -64,13 +65,13 @@ def recalled(model: Any) -> int:
     """How many costs of the last batch the model knew from before, and so did not pay for."""
     return 0
 
-# %% ../../nbs/method/protocol.ipynb #21a5a3b6
-class Dials(NamedTuple):
+# %% ../../nbs/method/protocol.ipynb #3fe95cc2
+class Parameters(NamedTuple):
     """Real numbers that stand for a solution."""
 
     values: Floats
-    widths: Floats  # how far to turn each one in order to feel its effect
-    bundles: Floats  # [bundle, dial] directions in which many dials are worth turning together
+    widths: Floats  # how far to move each one in order to feel its effect
+    bundles: Floats  # [bundle, parameter] directions in which many parameters are worth moving together
 
 # %% ../../nbs/method/protocol.ipynb #a5ecc98f
 @generic

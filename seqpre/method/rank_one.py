@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.compiling import Floats, Ints, kernel
+from ..core.jit import Floats, Ints, kernel
 
 # %% ../../nbs/method/rank_one.ipynb #d2266286
 @kernel

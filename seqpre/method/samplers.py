@@ -13,9 +13,9 @@ import re
 
 from .fixed import DES, DET
 from .paired import PAIRED
-from .predictive import SEQPRE
 from .protocol import Sampler
 from .seqdif import SEQDIF
+from .seqpre import SEQPRE
 
 # %% ../../nbs/method/samplers.ipynb #b3d7527e
 SAMPLERS = {"det": DET, "desN": DES, "seqdif": SEQDIF, "seqpre": SEQPRE, "paired": PAIRED}

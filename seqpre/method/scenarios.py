@@ -11,7 +11,7 @@ __all__ = ['random_levels', 'descriptive_levels']
 # %% ../../nbs/method/scenarios.ipynb #1b5189b9
 import numpy as np
 
-from ..core.compiling import Floats, Rng
+from ..core.jit import Floats, Rng
 
 # %% ../../nbs/method/scenarios.ipynb #f3ab8258
 def random_levels(scenarios: int, variables: int, rng: Rng) -> Floats:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.compiling import Floats, Ints, Rng, implements, kernel
+from ..core.jit import Floats, Ints, Rng, implements, kernel
 from .acceptance import ACCEPT, SAMPLE_AGAIN, excess, verdict
 from seqpre.method.protocol import (
     CANDIDATE,
@@ -60,14 +60,17 @@ def _learn(memory: Memory, difference: float) -> float:
     memory.walk = abs(memory.walk + difference)
     return memory.walk * memory.walk / memory.candidates
 
-# %% ../../nbs/method/seqdif.ipynb #7b6c3850
+# %% ../../nbs/method/seqdif.ipynb #71db2fa0
 @implements(decide, SeqDif)
 def _decide(sampler: SeqDif, model: Any, ledger: Ledger, temperature: float, rng: Rng) -> bool:
-    order, memory, pool = sampler.order, sampler.memory, len(sampler.order)
+    order = sampler.order
+    memory = sampler.memory
+    pool = len(sampler.order)
     n, outcome = 0, SAMPLE_AGAIN
     total = candidate_total = variance = 0.0
     while outcome == SAMPLE_AGAIN:
-        stop, before = min(n + ledger.batch, pool), total
+        stop = min(n + ledger.batch, pool)
+        before = total
         for position in range(n, stop):
             draw(order, position, pool, rng)
         if not simulate(model, ledger, INCUMBENT, order, n, stop, sampler.incumbent):
@@ -80,16 +83,18 @@ def _decide(sampler: SeqDif, model: Any, ledger: Ledger, temperature: float, rng
             total += excess(sampler.candidate[order[position]], sampler.incumbent[order[position]])
             candidate_total += sampler.candidate[order[position]]
         # A batch is one longer step of the walk: its variance and its drift grow alike.
-        size, n = stop - n, stop
+        size = stop - n
+        n = stop
         outcome = verdict(total, before, variance * size, temperature * size, n == pool, rng)
     ledger.difference = total / n
     if outcome == ACCEPT:
         memory.seen, memory.total = n, candidate_total
     else:
-        memory.seen, memory.total = memory.seen + n, memory.total + candidate_total - total
+        memory.seen = memory.seen + n
+        memory.total = memory.total + candidate_total - total
     return outcome == ACCEPT
 
-# %% ../../nbs/method/seqdif.ipynb #8a37ba25
+# %% ../../nbs/method/seqdif.ipynb #67026313
 @implements(begin, SeqDif)
 def _begin(sampler: SeqDif, model: Any, ledger: Ledger, rng: Rng) -> None:
     sampler.memory.seen, sampler.memory.total = 0, 0.0
@@ -97,7 +102,9 @@ def _begin(sampler: SeqDif, model: Any, ledger: Ledger, rng: Rng) -> None:
 
 @implements(estimate, SeqDif)
 def _estimate(sampler: SeqDif) -> float:
-    return sampler.memory.total / sampler.memory.seen if sampler.memory.seen else math.nan
+    if sampler.memory.seen:
+        return sampler.memory.total / sampler.memory.seen
+    return math.nan
 
 
 SEQDIF = Sampler(lambda pool, settings, good_start: new_seqdif(pool), from_paper=True)

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ..core.compiling import Floats, Ints, Rng, compiled, kernel
 from ..core.errors import InputError
+from ..core.jit import Floats, Ints, Rng, compiled, kernel
 from ..core.storage import digest
 from ..files.tables import Row
 from ..method.protocol import INCUMBENT, evaluate
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/problems/builtin.ipynb #9c717663
+# %% ../../nbs/problems/builtin.ipynb #300848cb
 Levels = Callable[[int, int, Rng], Floats]
 
 
@@ -40,9 +40,10 @@ def _fill_costs(model: Any, scenarios: Ints, costs: Floats) -> None:
 
 def incumbent_costs(model: Any, count: int | Ints) -> Floats:
     """The costs of a compiled model's incumbent on its first `count` scenarios, or on those listed."""
-    scenarios = (
-        np.arange(count) if isinstance(count, numbers.Integral) else np.ascontiguousarray(count, np.int64)
-    )
+    if isinstance(count, numbers.Integral):
+        scenarios = np.arange(count)
+    else:
+        scenarios = np.ascontiguousarray(count, np.int64)
     compiled(_fill_costs, model, scenarios, costs := np.zeros(len(scenarios)))
     return costs
 

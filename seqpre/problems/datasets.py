@@ -20,12 +20,12 @@ from typing import Any
 from ..core.errors import InputError, check_options, keywords
 from ..files.text import PathLike
 from .builtin import BuiltIn
-from .project.project import generate_project
-from .read import read
-from .routing.routing import generate_routing
-from .surgery.wards import generate_surgery
+from .detect import read
+from .project.problem import generate_project
+from .routing.problem import generate_routing
+from .surgery.read.workbook import generate_surgery
 
-# %% ../../nbs/problems/datasets.ipynb #e026408b
+# %% ../../nbs/problems/datasets.ipynb #ca845417
 _ADDRESS = (
     "https://raw.githubusercontent.com/NoahJSchutte/sequential-predictive-sampling/"
     "2811123fb7e3ebc9f7079f1684181e5726853b4e/Data/Input/"
@@ -47,36 +47,39 @@ def _benchmarks() -> dict[str, tuple[str, str]]:
 def _download(remote: str, checksum: str, folder: PathLike | None, download: bool) -> Path:
     import pooch
 
-    name, cache = Path(remote).name, Path(pooch.os_cache("seqpre"))
+    name = Path(remote).name
+    cache = Path(pooch.os_cache("seqpre"))
     url = os.environ.get("SEQPRE_DATA_URL", _ADDRESS).rstrip("/") + "/" + remote
     if (cache / name).is_file() and checksum in ("", pooch.file_hash(cache / name)):
         return cache / name
     reason = "it is not on this machine"
     if download:
         try:
-            known, downloader = f"sha256:{checksum}" if checksum else None, pooch.HTTPDownloader(timeout=15)
+            known = f"sha256:{checksum}" if checksum else None
+            downloader = pooch.HTTPDownloader(timeout=15)
             return Path(pooch.retrieve(url, known, name, cache, downloader=downloader))
         except OSError as error:
             reason = f"the download failed ({type(error).__name__})"
         except ValueError:
             reason = "the download did not have the right checksum"
-    place = (
-        f"in {folder}" if folder else f"in {cache}, or in a folder that you name with data= or SEQPRE_DATA"
-    )
+    if folder:
+        place = f"in {folder}"
+    else:
+        place = f"in {cache}, or in a folder that you name with data= or SEQPRE_DATA"
     raise MissingData(f"{name} is needed, but {reason}. Get it from {url} and put it {place}.")
 
-# %% ../../nbs/problems/datasets.ipynb #95244989
+# %% ../../nbs/problems/datasets.ipynb #dc29cb5d
 def benchmark_file(name: str, data: PathLike | None = None, download: bool = True) -> Path:
     """The file of a benchmark: from the user's folder or its subfolders, else from the cache or the web."""
     remote, checksum = _benchmarks().get(name.lower(), (None, ""))
-    if folder := data or os.environ.get("SEQPRE_DATA"):
+    folder = data or os.environ.get("SEQPRE_DATA")
+    if folder:
         if not (root := Path(folder).expanduser()).is_dir():
             raise InputError(f"the data folder {folder} does not exist.")
-        wanted = (
-            [Path(remote).name.lower()]
-            if remote
-            else [name.lower() + suffix for suffix in (".sm", ".rcp", ".txt", ".vrp")]
-        )
+        if remote:
+            wanted = [Path(remote).name.lower()]
+        else:
+            wanted = [name.lower() + suffix for suffix in (".sm", ".rcp", ".txt", ".vrp")]
         for parent, folders, files in os.walk(root):
             folders[:] = sorted(inner for inner in folders if not inner.startswith("."))
             for file in sorted(file for file in files if file.lower() in wanted):
@@ -95,7 +98,7 @@ PROBLEMS: dict[str, Callable[..., BuiltIn]] = {
     "surgery": generate_surgery,
 }
 
-# %% ../../nbs/problems/datasets.ipynb #b2fe4aa3
+# %% ../../nbs/problems/datasets.ipynb #928a72a2
 def _generated(name: object) -> re.Match[str] | None:
     return re.fullmatch(rf"({'|'.join(PROBLEMS)})-(\d+)", str(name).strip().lower())
 
@@ -119,7 +122,8 @@ def load(name: str, *, data: PathLike | None = None, download: bool = True, **op
     problem
         A project, a routing instance or a week of surgery.
     """
-    if generated := _generated(name):
+    generated = _generated(name)
+    if generated:
         generate = PROBLEMS[generated[1]]
         return generate(
             int(generated[2]),
@@ -130,7 +134,10 @@ def load(name: str, *, data: PathLike | None = None, download: bool = True, **op
 
 def open_problem(source: Any, data: PathLike | None = None, **options: Any) -> BuiltIn:
     """The problem in a file or folder if there is one at `source`, and else the one of that name."""
-    path, name = Path(source), str(source).lower()
+    path = Path(source)
+    name = str(source).lower()
     is_known = name in _benchmarks() or _generated(name)
     is_path = path.is_file() or (not is_known and (path.exists() or path.suffix or len(path.parts) > 1))
-    return read(source, **options) if is_path else load(str(source), data=data, **options)
+    if is_path:
+        return read(source, **options)
+    return load(str(source), data=data, **options)

@@ -15,16 +15,17 @@ from typing import Any
 
 import numpy as np
 
-from ..core.compiling import Floats
 from ..core.errors import InputError, one_of
+from ..core.jit import Floats
 
-# %% ../../nbs/problems/distributions.ipynb #2d174797
+# %% ../../nbs/problems/distributions.ipynb #ea027c1e
 def scaled_beta(u: Floats, alpha: Any, beta: Any, low: Any, high: Any) -> Floats:
     """Quantiles of a beta distribution on `[low, high]`."""
     from scipy.special import betaincinv
 
     # The inverse is slow, and a descriptive pool asks for the same few quantiles in every column.
-    shapes, quantiles = np.broadcast_to(np.asarray(alpha + 1j * beta), u.shape[-1:]), np.zeros(u.shape)
+    shapes = np.broadcast_to(np.asarray(alpha + 1j * beta), u.shape[-1:])
+    quantiles = np.zeros(u.shape)
     for shape in np.unique(shapes):
         levels, places = np.unique(u[..., shapes == shape], return_inverse=True)
         quantiles[..., shapes == shape] = betaincinv(shape.real, shape.imag, levels)[places]
@@ -54,7 +55,7 @@ _NAMED: dict[str, Callable[[Floats, Floats], Any]] = {
     "fixed": lambda u, d: d * np.ones_like(u),
 }
 
-# %% ../../nbs/problems/distributions.ipynb #f1765646
+# %% ../../nbs/problems/distributions.ipynb #1107a0b1
 def quantile_function(distribution: Any) -> Any:
     """The quantile function of a SciPy distribution, old style or new, or None for anything else."""
     return getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
@@ -99,7 +100,8 @@ class Spread:
             self.scales = self.family not in ("u1", "b1")
 
     def _quantiles(self, u: Floats, means: Floats) -> Any:
-        if quantile := quantile_function(self.family):
+        quantile = quantile_function(self.family)
+        if quantile:
             return quantile(u) * means / self.family.mean()
         if callable(self.family):
             quantiles = [quantile_function(self.family(mean)) for mean in means]
@@ -118,7 +120,8 @@ class Spread:
 
     def __call__(self, levels: Floats, means: Floats) -> Floats:
         """Values for `levels[scenario, variable]`. A variable with mean 0 is always 0."""
-        values, random = np.zeros(levels.shape), means > 0
+        values = np.zeros(levels.shape)
+        random = means > 0
         if self.family == "b1" and np.any(means[random] <= 2 / 3):
             raise InputError(
                 f"the {self.option} b1 needs every mean above 2/3, but one is {means[random].min():g}."

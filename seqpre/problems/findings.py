@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Grid', 'USUAL_SIZE', 'Picture', 'Findings', 'rounded', 'some', 'plot_s_curve']
+__all__ = ['Grid', 'USUAL_SIZE', 'Picture', 'Findings', 'rounded', 'percentile', 'some', 'plot_s_curve']
 
 # %% ../../nbs/problems/findings.ipynb #5eeb19cf
 import math
@@ -16,13 +16,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..core.compiling import Floats
-from ..core.style import PALETTE, axes, literal
+from ..core.display import PALETTE, axes, literal
+from ..core.jit import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/problems/findings.ipynb #99905ca6
+# %% ../../nbs/problems/findings.ipynb #ce2ae72e
 Grid = dict[str, list[Any]]
 USUAL_SIZE = 1000  # scenarios behind a table or a picture
 
@@ -59,16 +59,22 @@ def rounded(values: Any, digits: int) -> list[Any]:
     ]
 
 
+def percentile(costs: Floats, level: float) -> float:
+    """The least of the costs that `level` percent of them stay within."""
+    return float(np.quantile(costs, level / 100, method="inverted_cdf"))
+
+
 def some(count: float, thing: str) -> str:
     """A count with its noun."""
     return f"{count:,g} {thing}{'s' * (count != 1)}"
 
-# %% ../../nbs/problems/findings.ipynb #1bf68550
+# %% ../../nbs/problems/findings.ipynb #3857f0e9
 def plot_s_curve(
     costs: Mapping[str, Floats], label: str, ax: Axes | None = None, limit: float | None = None
 ) -> Axes:
     """Draw the curve of each set of costs, with the percentiles of the first, and return the `ax`."""
-    ax, first = axes(ax, height=3), np.asarray(next(iter(costs.values())))
+    ax = axes(ax, height=3)
+    first = np.asarray(next(iter(costs.values())))
     for (name, values), colour, line in zip(costs.items(), (PALETTE[0], "0.45"), ("-", "--")):
         ax.step(
             np.sort(values),
@@ -79,7 +85,7 @@ def plot_s_curve(
             label=literal(name),
         )
     for level in (50, 80, 95):
-        if math.isfinite(value := float(np.quantile(first, level / 100, method="inverted_cdf"))):
+        if math.isfinite(value := percentile(first, level)):
             ax.plot(value, level, "o", color=PALETTE[0], markersize=4)
             ax.annotate(
                 f"P{level}", (value, level), (-6, 0), textcoords="offset points", ha="right", va="center"

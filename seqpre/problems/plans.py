@@ -21,7 +21,7 @@ from ..files.text import PathLike, check_writable, replacing
 from .builtin import BuiltIn, PlanError
 from .protocol import BaseProblem
 
-# %% ../../nbs/problems/plans.ipynb #f6358e10
+# %% ../../nbs/problems/plans.ipynb #20510e6a
 def _built_in(problem: Any) -> BuiltIn:
     if not isinstance(problem, BuiltIn):
         raise InputError(
@@ -33,7 +33,8 @@ def _built_in(problem: Any) -> BuiltIn:
 def check_plan_path(problem: BaseProblem, path: PathLike) -> str:
     """The suffix of `path`, if a plan for `problem` can be written there."""
     allowed = [".csv", ".xlsx", *_built_in(problem).plan_texts]
-    if (suffix := Path(path).suffix.lower()) not in allowed:
+    suffix = Path(path).suffix.lower()
+    if suffix not in allowed:
         raise InputError(f"this plan can be written as {' or '.join(allowed)}.", str(path))
     check_writable(path)
     return suffix
@@ -69,7 +70,7 @@ def _checked(problem: BuiltIn, solution: Any, source: str, rows: Sequence[Row] =
         lines = [row.line for row in rows if row.text(column) and row.member(column, problem.ids) == value]
         raise InputError(error.cause, source, max(lines, default=None)) from None
 
-# %% ../../nbs/problems/plans.ipynb #d346ee26
+# %% ../../nbs/problems/plans.ipynb #e2c4933d
 def read_plan(
     problem: BaseProblem, source: Any, *, encoding: str | None = None, decimal: str | None = None
 ) -> Any:
@@ -89,11 +90,14 @@ def read_plan(
     solution
         The plan, checked for feasibility.
     """
-    problem, opened = _built_in(problem), Source(source, encoding, decimal)
+    problem = _built_in(problem)
+    opened = Source(source, encoding, decimal)
     for text_format in problem.plan_texts.values():
-        if (solution := text_format.read(problem, opened.text, opened.where)) is not None:
+        solution = text_format.read(problem, opened.text, opened.where)
+        if solution is not None:
             return _checked(problem, solution, opened.where)
-    if (table := find_table(opened.sheets, problem.plan_columns, problem.plan_extras)) is None:
+    table = find_table(opened.sheets, problem.plan_columns, problem.plan_extras)
+    if table is None:
         needed = " and ".join(problem.plan_columns)
         raise InputError(f"a plan for this problem needs the columns {needed}.", opened.where)
     return _checked(problem, problem.from_rows(table.rows), table.sheet.source, table.rows)
@@ -107,7 +111,7 @@ def as_solution(problem: Any, plan: Any) -> Any:
         return read_plan(problem, plan)
     return problem.check(plan)
 
-# %% ../../nbs/problems/plans.ipynb #c96b656c
+# %% ../../nbs/problems/plans.ipynb #2abb3520
 def write_template(problem: BaseProblem, path: PathLike) -> None:
     """Write a problem as tables to edit and `read` back, with realistic noise.
 
@@ -118,20 +122,22 @@ def write_template(problem: BaseProblem, path: PathLike) -> None:
     path
         An `.xlsx` file, a folder for CSV files, or for a single table a `.csv` file. Nothing is overwritten.
     """
-    tables, target = _built_in(problem).template(), Path(path)
-    if (suffix := target.suffix.lower()) in (".xls", ".ods") or (suffix == ".csv" and len(tables) > 1):
+    tables = _built_in(problem).template()
+    target = Path(path)
+    suffix = target.suffix.lower()
+    if suffix in (".xls", ".ods") or (suffix == ".csv" and len(tables) > 1):
         raise InputError(
             f"this template has {len(tables)} tables; name an .xlsx file or a folder.", str(path)
         )
-    files = (
-        [target]
-        if suffix in (".xlsx", ".csv")
-        else [target / f"{name.replace(' ', '_')}.csv" for name in tables]
-    )
-    for file in (file for file in files if file.exists()):
-        raise InputError(
-            "this file exists and may hold your edits; remove it or choose another name.", str(file)
-        )
+    if suffix in (".xlsx", ".csv"):
+        files = [target]
+    else:
+        files = [target / f"{name.replace(' ', '_')}.csv" for name in tables]
+    for file in files:
+        if file.exists():
+            raise InputError(
+                "this file exists and may hold your edits; remove it or choose another name.", str(file)
+            )
     if suffix == ".xlsx":
         return write_workbook(tables, target)
     for table, file in zip(tables.values(), files):

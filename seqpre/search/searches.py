@@ -15,10 +15,10 @@ from typing import Any
 
 from ..core.errors import InputError, one_of, whole
 from ..method.samplers import DEFAULT_SAMPLER, SAMPLERS, find_sampler
-from .annealer import Annealer
+from .annealing.search import Annealer
+from .evolution.search import EVOLUTION
 from .gradient import GRADIENT
 from .protocol import MAX_SCENARIOS, Method
-from .strategy import EVOLUTION
 
 # %% ../../nbs/search/searches.ipynb #c2cd506c
 SEARCHES = {"evolution": EVOLUTION, "gradient": GRADIENT}
@@ -35,11 +35,12 @@ def default_method(problem: Any) -> str:
     """The best method for a problem."""
     return next((name for name, method in SEARCHES.items() if method.suits(problem)), DEFAULT_SAMPLER)
 
-# %% ../../nbs/search/searches.ipynb #4eb952cf
+# %% ../../nbs/search/searches.ipynb #89f6f04d
 def method_name(given: object) -> str:
     """The standard spelling of a method, or an error that lists them."""
     name = str(given).strip().lower()
-    if (family := re.fullmatch(r"(\D+)(\d+)", name)) and f"{family[1]}N" in SAMPLERS:
+    family = re.fullmatch(r"(\D+)(\d+)", name)
+    if family and f"{family[1]}N" in SAMPLERS:
         return f"{family[1]}{whole(f'the N of {family[1]}N', int(family[2]), 1, MAX_SCENARIOS)}"
     examples = [
         example for n in SAMPLERS for example in ([f"{n[:-1]}10", f"{n[:-1]}100", n] if n[-1] == "N" else [n])

@@ -18,17 +18,18 @@ from typing import Any
 
 import numpy as np
 
-from ..core.compiling import Floats, Rng
 from ..core.errors import InputError, listing, real, whole
+from ..core.jit import Floats, Rng
 from ..method.protocol import pick
 from .variables import FARTHEST, Axis, Choice, Integer, Real
 
-# %% ../../nbs/search/space.ipynb #2830de39
+# %% ../../nbs/search/space.ipynb #0e250107
 def _named(variables: Any) -> dict[Any, Real | Choice]:
     is_listed = isinstance(variables, list | tuple)
-    named = (
-        dict(enumerate(variables)) if is_listed else dict(variables) if isinstance(variables, Mapping) else {}
-    )
+    if is_listed:
+        named = dict(enumerate(variables))
+    else:
+        named = dict(variables) if isinstance(variables, Mapping) else {}
     if not named or not all(isinstance(variable, Real | Choice) for variable in named.values()):
         raise InputError(
             "variables must be a list or a dict of seqpre.Real, Integer and Choice, not "
@@ -63,22 +64,21 @@ def _legal(name: Any, variable: Real | Choice, value: Any) -> Any:
         return (whole if isinstance(variable, Integer) else real)(
             f"the variable {name!r}", value, variable.low, variable.high
         )
-    if (place := _option(variable, value)) is None:
+    place = _option(variable, value)
+    if place is None:
         raise InputError(f"the variable {name!r} must be one of {listing(variable.options)}, not {value!r}.")
     return variable.options[place]
 
-# %% ../../nbs/search/space.ipynb #0862e966
+# %% ../../nbs/search/space.ipynb #622086ee
 class Space:
     """The variables of a problem, and its rule of feasibility."""
 
     def __init__(
         self, variables: Any, initial: Any = None, feasible: Callable[[Any], Any] | None = None
     ) -> None:
-        self.variables, self.is_dict, self.feasible = (
-            _named(variables),
-            isinstance(variables, Mapping),
-            feasible,
-        )
+        self.variables = _named(variables)
+        self.is_dict = isinstance(variables, Mapping)
+        self.feasible = feasible
         if initial is None or (self.is_dict and isinstance(initial, Mapping)):
             given = dict(initial or {})
             initial = self._shaped(
@@ -92,7 +92,9 @@ class Space:
         )
 
     def _shaped(self, values: dict[Any, Any]) -> Any:
-        return values if self.is_dict else [values[name] for name in self.variables]
+        if self.is_dict:
+            return values
+        return [values[name] for name in self.variables]
 
     def check(self, solution: Any) -> Any:
         """`solution` in its standard form, if every variable has a legal value."""
@@ -103,11 +105,10 @@ class Space:
         )
         given = dict(solution if self.is_dict else enumerate(solution)) if is_right else {}
         if given.keys() != self.variables.keys():
-            shape = (
-                f"a dict with the keys {listing(self.variables)}"
-                if self.is_dict
-                else f"a list of {len(self.variables)} values"
-            )
+            if self.is_dict:
+                shape = f"a dict with the keys {listing(self.variables)}"
+            else:
+                shape = f"a list of {len(self.variables)} values"
             raise InputError(f"a solution must be {shape}, not {reprlib.repr(solution)}.")
         return self._shaped(
             {name: _legal(name, variable, given[name]) for name, variable in self.variables.items()}
@@ -132,10 +133,11 @@ class Space:
         """Whether a solution is feasible."""
         return self.feasible is None or bool(self.feasible(solution))
 
-# %% ../../nbs/search/space.ipynb #34296f52
+# %% ../../nbs/search/space.ipynb #c460734d
 def with_total(space: Space, solution: Any, model: Any, rng: Rng) -> Any:
     """`solution`, changed so that its numbers add up to those of `model`."""
-    solution, names = copy.copy(solution), list(space.axes)
+    solution = copy.copy(solution)
+    names = list(space.axes)
     total, own = (math.fsum(s[name] for name in names) for s in (model, solution))
     for name in names if total * own > 0 else ():
         solution[name] = space.axes[name].legal(solution[name] * total / own)
@@ -144,10 +146,11 @@ def with_total(space: Space, solution: Any, model: Any, rng: Rng) -> Any:
         solution[names[place]] = space.axes[names[place]].legal(solution[names[place]] + rest)
     return solution
 
-# %% ../../nbs/search/space.ipynb #f92e5f6c
+# %% ../../nbs/search/space.ipynb #cb4372d2
 def nearest_allowed(space: Space, inside: Any, outside: Any) -> Any:
     """A feasible solution on the line from `inside` to `outside`, close to the border."""
-    here, there = space.point(inside), space.point(outside)
+    here = space.point(inside)
+    there = space.point(outside)
     there[len(space.axes) :] = here[len(space.axes) :]
     for _ in range(12):
         if space.allows(halfway := space.solution(middle := (here + there) / 2)):
@@ -156,15 +159,17 @@ def nearest_allowed(space: Space, inside: Any, outside: Any) -> Any:
             there = middle
     return inside
 
-# %% ../../nbs/search/space.ipynb #c599f140
+# %% ../../nbs/search/space.ipynb #72763aba
 TRIES = 50_000
 
 
 def way_in(space: Space, start: Any, rng: Rng) -> Any:
     """`start` if it is feasible, else a feasible solution near it."""
-    centre, count = space.point(start), len(space.axes)
+    centre = space.point(start)
+    count = len(space.axes)
     for attempt in range(TRIES):
-        point, radius = centre.copy(), 0.05 * 1.02 ** min(attempt, 300) * rng.random() * bool(attempt)
+        point = centre.copy()
+        radius = 0.05 * 1.02 ** min(attempt, 300) * rng.random() * bool(attempt)
         shared = rng.normal() * (attempt % 3 == 0)  # all up, or all down
         moved = rng.random(len(point)) < (1 if attempt % 2 else rng.random()) * bool(attempt)
         step = radius * (shared + rng.normal(size=count) * (0.2 if shared else 1))
@@ -183,13 +188,15 @@ def way_in(space: Space, start: Any, rng: Rng) -> Any:
         "initial."
     )
 
-# %% ../../nbs/search/space.ipynb #189934e9
+# %% ../../nbs/search/space.ipynb #1f3c1af6
 def _nudge(space: Space, solution: Any, name: Any, step: float, rng: Rng) -> None:
     if name in space.choices:
-        options, own = space.choices[name].options, _option(space.choices[name], solution[name]) or 0
+        options = space.choices[name].options
+        own = _option(space.choices[name], solution[name]) or 0
         solution[name] = options[(own + 1 + pick(rng, len(options) - 1)) % len(options)]
         return
-    axis, old = space.axes[name], solution[name]
+    axis = space.axes[name]
+    old = solution[name]
     solution[name] = axis.value(axis.coordinate(old) + axis.sign * step)
     if axis.is_whole and solution[name] == old:
         solution[name] = axis.legal(old + math.copysign(1, step))
@@ -199,11 +206,13 @@ def ready_move(space: Space, solution: Any, rng: Rng, least: float = 0.01, most:
     """A feasible neighbour of `solution`, or a copy if none is found."""
     names = list(space.variables)
     for attempt in range(100):
-        other, step = copy.copy(solution), least * (most / least) ** rng.random() * (2 * pick(rng, 2) - 1)
+        other = copy.copy(solution)
+        step = least * (most / least) ** rng.random() * (2 * pick(rng, 2) - 1)
         _nudge(space, other, first := names[pick(rng, len(names))], step, rng)
         if rng.random() < 0.25 and (second := names[pick(rng, len(names))]) != first:
             _nudge(space, other, second, -step, rng)
-        if not (allowed := space.allows(other)) and attempt % 2:
+        allowed = space.allows(other)
+        if not allowed and attempt % 2:
             allowed = space.allows(other := with_total(space, other, solution, rng))
         if allowed and not np.array_equal(space.point(other), space.point(solution)):
             return other

@@ -19,7 +19,7 @@ import numpy as np
 
 from ..core.errors import InputError
 
-# %% ../../nbs/search/variables.ipynb #216aec75
+# %% ../../nbs/search/variables.ipynb #a9022255
 def _bound(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
         raise InputError(f"{name} must be a number or an infinity, not {value!r}.")
@@ -43,7 +43,8 @@ class Real:
     log: bool = False
 
     def __post_init__(self) -> None:
-        low, high = _bound("low", self.low), _bound("high", self.high)
+        low = _bound("low", self.low)
+        high = _bound("high", self.high)
         if low > high or low == math.inf or high == -math.inf:
             raise InputError(
                 f"low must be at most high, with some number between them; got {low:g} and {high:g}."
@@ -95,28 +96,36 @@ class Choice:
             tuple(sorted(options, key=repr) if isinstance(given, set | frozenset) else options),
         )
 
-# %% ../../nbs/search/variables.ipynb #3d97aebf
-STEPS_IN_RANGE, OPEN_STEP, KNEE, FARTHEST = 4, 0.5, 0.25, 70
+# %% ../../nbs/search/variables.ipynb #5032ec67
+STEPS_IN_RANGE = 4
+OPEN_STEP = 0.5
+KNEE = 0.25
+FARTHEST = 70
 
 
 class Axis:
     """A numeric variable, and its coordinate."""
 
     def __init__(self, variable: Real, start: float) -> None:
-        self.variable, self.is_whole = variable, isinstance(variable, Integer)
+        self.variable = variable
+        self.is_whole = isinstance(variable, Integer)
         # Equal room for each integer.
-        low, high = variable.low - self.is_whole / 2, variable.high + self.is_whole / 2
+        low = variable.low - self.is_whole / 2
+        high = variable.high + self.is_whole / 2
         self.sign = -1 if math.isinf(low) and math.isfinite(high) else 1
         self.origin = next(filter(math.isfinite, (low, high, start)))
         if variable.log:
             self.kind, self.size = "open", low
             self.step = math.log(high / low) / STEPS_IN_RANGE if math.isfinite(high) else 2 * OPEN_STEP
         elif math.isfinite(high - low):
-            self.kind, self.size, self.step = "linear", high - low, 1 / STEPS_IN_RANGE
+            self.kind = "linear"
+            self.size = high - low
+            self.step = 1 / STEPS_IN_RANGE
         elif math.isfinite(low) or math.isfinite(high):
-            reach = (
-                abs(start - self.origin) if start not in (variable.low, variable.high) else max(abs(start), 1)
-            )
+            if start not in (variable.low, variable.high):
+                reach = abs(start - self.origin)
+            else:
+                reach = max(abs(start), 1)
             self.kind, self.size, self.step = "open", max(KNEE * reach, 2 * self.is_whole), OPEN_STEP
         else:
             self.kind, self.size, self.step = "free", max(abs(start), 4 * self.is_whole) or 1, OPEN_STEP
@@ -146,15 +155,15 @@ class Axis:
     def legal(self, value: float) -> Any:
         """The nearest value that is allowed."""
         value = min(max(value, self.variable.low), self.variable.high)
-        return (
-            round(value)
-            if self.is_whole
-            else float(f"{value:.14g}")
-            if self.variable.low < value < self.variable.high
-            else float(value)
-        )
+        if self.is_whole:
+            return round(value)
+        if self.variable.low < value < self.variable.high:
+            return float(f"{value:.14g}")
+        return float(value)
 
     def grain(self, coordinate: float) -> float:
         """The step from one whole number to the next, or 0 for a real one."""
         value = self.value(coordinate)
-        return abs(self.coordinate(value + 0.5) - self.coordinate(value - 0.5)) if self.is_whole else 0.0
+        if self.is_whole:
+            return abs(self.coordinate(value + 0.5) - self.coordinate(value - 0.5))
+        return 0.0

@@ -20,21 +20,18 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.pickles import load_allowed, names_in
-from ..core.storage import check_header, decode, digest, encode, header
+from ..core.storage import check_header, decode, digest, encode, header, load_allowed, names_in
 from ..files.text import PathLike, replacing
+from ..problems.own.cache import Journal
 from ..problems.own.fingerprints import essence, is_installed
-from ..problems.own.journal import Journal
 from .run import Run
 
-# %% ../../nbs/solving/checkpoint.ipynb #d18c5eac
+# %% ../../nbs/solving/checkpoint.ipynb #a8074891
 def _options(run: Run) -> list[Any]:
     """The options of the problem's choices. They may be anything, so they are stored by their place."""
-    return (
-        [option for choice in run.problem.space.choices.values() for option in choice.options]
-        if run.problem.space
-        else []
-    )
+    if run.problem.space:
+        return [option for choice in run.problem.space.choices.values() for option in choice.options]
+    return []
 
 
 def _pack(run: Run, state: dict[str, Any]) -> bytes:
@@ -42,11 +39,9 @@ def _pack(run: Run, state: dict[str, Any]) -> bytes:
 
     def other(thing: Any) -> Any:
         try:
-            return (
-                {"$option": places[id(thing)]}
-                if id(thing) in places
-                else {"$pickle": pickle.dumps(thing).hex()}
-            )
+            if id(thing) in places:
+                return {"$option": places[id(thing)]}
+            return {"$pickle": pickle.dumps(thing).hex()}
         except Exception as error:
             raise InputError(
                 f"a checkpoint needs a solution that can be pickled, but this raised {error!r}."
@@ -69,25 +64,26 @@ def _unpack(run: Run, body: bytes, version: int) -> Any:
         lambda t: _options(run)[t["$option"]] if "$option" in t else load(bytes.fromhex(t["$pickle"])),
     )
 
-# %% ../../nbs/solving/checkpoint.ipynb #a91b7ebd
+# %% ../../nbs/solving/checkpoint.ipynb #fddec3ee
 def _identity(run: Run, version: int = 2) -> dict[str, Any]:
     first = essence(run.first)
-    start = (
-        None
-        if "object " in repr(first) and version == 1
-        else digest(type(run.first).__name__ if "object " in repr(first) else first)
-    )
+    if "object " in repr(first) and version == 1:
+        start = None
+    else:
+        start = digest(type(run.first).__name__ if "object " in repr(first) else first)
     return {"problem": run.problem.identity(version), "initial": start} | run.settings.as_dict()
 
 
 def _read(run: Run, data: bytes, source: str) -> Any:
     line, _, body = data.partition(b"\n")
     head = check_header(line, "checkpoint", source)
-    stored, identity = head.get("run", {}), _identity(run, head["version"])
+    stored = head.get("run", {})
+    identity = _identity(run, head["version"])
     unknown = {name for name in ("problem", "initial") if identity[name] is None}
-    if changed := [
+    changed = [
         name for name in identity | stored if name not in unknown and stored.get(name) != identity.get(name)
-    ]:
+    ]
+    if changed:
         raise InputError(
             f"this checkpoint is of a run with another {' and '.join(changed)}. Name a new file to "
             "start afresh.",
@@ -102,7 +98,7 @@ def _read(run: Run, data: bytes, source: str) -> Any:
             f"the checkpoint can't be opened: {getattr(error, 'cause', repr(error))}", source
         ) from None
 
-# %% ../../nbs/solving/checkpoint.ipynb #8e1f81f0
+# %% ../../nbs/solving/checkpoint.ipynb #3a431082
 LONGEST_JOURNAL = 500  # answers, after which a new snapshot is worth its cost
 CHANGED = (
     "The simulator no longer gives the costs that the checkpoint has stored, so the search so far "
@@ -115,14 +111,14 @@ class Checkpoint:
     """The file in which `run` keeps its state. Without a path, the state is kept in memory alone."""
 
     def __init__(self, path: PathLike | None, run: Run) -> None:
-        self.path, self.run, self.due = None if path is None else Path(path), run, math.inf
-        self.journal, self.snapshot = (
-            Journal(run.bench.pool if run.bench.caller else [], self.write_if_due),
-            run.state(),
-        )
+        self.path = None if path is None else Path(path)
+        self.run = run
+        self.due = math.inf
+        self.journal = Journal(run.evaluator.pool if run.evaluator.caller else [], self.write_if_due)
+        self.snapshot = run.state()
         self.identity: dict[str, Any] | None = None
-        if run.bench.caller:
-            run.bench.caller.journal = self.journal
+        if run.evaluator.caller:
+            run.evaluator.caller.journal = self.journal
 
     def mark(self) -> None:
         """Take a snapshot. The run must be between two steps."""
@@ -133,7 +129,7 @@ class Checkpoint:
         """The content of the file."""
         self.identity = self.identity or _identity(self.run)
         entries = [[number, *entry] for number, entry in self.journal.entries.items()]
-        failures = self.run.bench.caller.failures if self.run.bench.caller else 0
+        failures = self.run.evaluator.caller.failures if self.run.evaluator.caller else 0
         body = _pack(
             self.run,
             self.snapshot | {"journal": entries, "witnesses": self.journal.witnesses, "failures": failures},
@@ -147,9 +143,9 @@ class Checkpoint:
         run.restore(state := _read(run, data, source))
         journal.entries = {number: (tag, answer) for number, tag, answer in state.get("journal", [])}
         journal.witnesses = state.get("witnesses", [])
-        if run.bench.caller:
-            run.bench.caller.failures = state.get("failures", 0)
-        if run.bench.has_changed(journal.witnesses):
+        if run.evaluator.caller:
+            run.evaluator.caller.failures = state.get("failures", 0)
+        if run.evaluator.has_changed(journal.witnesses):
             journal.entries = {}
             run.notes.append(CHANGED)
             warnings.warn(f"{source}: {CHANGED}", stacklevel=4)

@@ -16,13 +16,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.compiling import Floats, Rng
+from seqpre.core.display import (
+    PALETTE,
+    Summary,
+    axes,
+    figure,
+    half_width,
+    method_label,
+    method_style,
+    with_error,
+)
 from ..core.errors import InputError, whole
-from ..core.style import PALETTE, axes, method_label, method_style
-from ..core.summary import Summary, figure, half_width, with_error
+from ..core.jit import Floats, Rng
 from ..method.protocol import propose, settle
+from ..method.rare_losses import extremes
 from ..method.samplers import COMPARED, DEFAULT_SAMPLER
-from ..method.strata import extremes
 from ..problems.protocol import BaseProblem, check_problem
 from ..search.protocol import stream
 from ..search.searches import default_method
@@ -33,15 +41,18 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/solving/diagnose.ipynb #fe26c14c
+# %% ../../nbs/solving/diagnose.ipynb #ab1a9c2a
 def _share(remaining: Floats, matrix: Floats) -> float:
     noise = matrix.var(axis=1).mean()
-    return float(np.clip(1 - remaining.mean() / noise, 0, 1)) if noise > 0 else 1.0
+    if noise > 0:
+        return float(np.clip(1 - remaining.mean() / noise, 0, 1))
+    return 1.0
 
 
 def rank_one_share(matrix: Floats) -> float:
     """The share of the variance between scenarios that the best rank-1 fit explains."""
-    singular, (rows, columns) = np.linalg.svd(matrix, compute_uv=False), matrix.shape
+    singular = np.linalg.svd(matrix, compute_uv=False)
+    (rows, columns) = matrix.shape
     # The fit uses up one row's worth of freedom; without allowing for that, pure noise would score above 0.
     return _share(np.sum(singular[1:] ** 2) / ((rows - 1) * columns), matrix)
 
@@ -92,7 +103,7 @@ def _advice(found: Diagnosis) -> Iterator[str]:
         else "The trials can't tell the methods apart."
     )
 
-# %% ../../nbs/solving/diagnose.ipynb #e7109da5
+# %% ../../nbs/solving/diagnose.ipynb #696661e5
 @dataclass(repr=False, eq=False)
 class Diagnosis(Summary):
     """What `diagnose` found.
@@ -148,7 +159,8 @@ class Diagnosis(Summary):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each solution's cost against the scenario's mean, and return the `ax`."""
-        ax, difficulty = axes(ax), self.matrix.mean(axis=0)
+        ax = axes(ax)
+        difficulty = self.matrix.mean(axis=0)
         ax.plot(
             np.sort(difficulty),
             self.matrix[:, np.argsort(difficulty)].T,
@@ -165,7 +177,8 @@ class Diagnosis(Summary):
 
     def plot_effort(self, ax: Axes | None = None) -> Axes:
         """Draw the evaluations per decision of each method, and return the `ax`."""
-        ax, methods = axes(ax), self.trials.index
+        ax = axes(ax)
+        methods = self.trials.index
         ax.bar(
             list(map(method_label, methods)),
             self.trials.per_decision,
@@ -176,7 +189,8 @@ class Diagnosis(Summary):
 
     def plot_gap(self, ax: Axes | None = None) -> Axes:
         """Draw train against test for each method, and return the `ax`. A wide gap is overfitting."""
-        ax, labels = axes(ax), list(map(method_label, self.trials.index))
+        ax = axes(ax)
+        labels = list(map(method_label, self.trials.index))
         ax.errorbar(
             labels,
             self.trials.test,
@@ -191,7 +205,7 @@ class Diagnosis(Summary):
         ax.legend()
         return ax
 
-# %% ../../nbs/solving/diagnose.ipynb #ea476666
+# %% ../../nbs/solving/diagnose.ipynb #ad8834c1
 def _neighbour(problem: BaseProblem, solution: Any, scenarios: Any, rng: Rng) -> Any:
     model = problem.model(solution, scenarios)
     settle(model, propose(model, rng))
@@ -200,12 +214,16 @@ def _neighbour(problem: BaseProblem, solution: Any, scenarios: Any, rng: Rng) ->
 
 def _chain_costs(problem: BaseProblem, rows: int, scenarios: Any, seed: int) -> tuple[Floats, list[Any], int]:
     """Costs along a random walk through feasible solutions, those solutions, and the evaluations spent."""
-    rng, solution = stream(seed, "search"), problem.start(stream(seed, "start"))
-    matrix, chain, spent = list[Floats](), [solution], 0
+    rng = stream(seed, "search")
+    solution = problem.start(stream(seed, "start"))
+    matrix = list[Floats]()
+    chain = [solution]
+    spent = 0
     for _ in range(2 * rows):
         spent += len(costs := problem.costs(solution, scenarios))
         if np.isfinite(costs).all():
-            matrix, chain = [*matrix, costs], [*chain, solution]
+            matrix = [*matrix, costs]
+            chain = [*chain, solution]
         if len(matrix) == rows:
             break
         solution = _neighbour(problem, chain[-1], scenarios, rng)
@@ -223,13 +241,16 @@ def _moves(problem: BaseProblem, solution: Any, count: int, scenarios: Any, rng:
         clear = gains.mean(axis=1) > 2 * gains.std(axis=1) / math.sqrt(len(own) - 1)
     return float(clear.mean()), float((gains == 0).all(axis=1).mean())
 
-# %% ../../nbs/solving/diagnose.ipynb #215ae1b5
+# %% ../../nbs/solving/diagnose.ipynb #0ca7b63b
 def _trials(problem: BaseProblem, budget: int, seed: int) -> tuple[pd.DataFrame, Any, int]:
     """A short run of each method, the best one's answer, and the evaluations spent."""
     import pandas as pd
 
     methods = dict.fromkeys([*COMPARED, default_method(problem)])
-    share, rows, runs, spent = budget // len(methods), {}, [], 0
+    share = budget // len(methods)
+    rows = {}
+    runs = []
+    spent = 0
     test_size = int(min(share // 5, problem.test_limit))
     small = min(share // 6, 100)  # a pool on which train can be computed, and not just estimated
     for method in methods:
@@ -247,7 +268,7 @@ def _trials(problem: BaseProblem, budget: int, seed: int) -> tuple[pd.DataFrame,
     trials.attrs["test_size"] = test_size
     return trials, min(runs, key=lambda run: -run.test if run.maximize else run.test).solution, spent
 
-# %% ../../nbs/solving/diagnose.ipynb #2f80984b
+# %% ../../nbs/solving/diagnose.ipynb #961845b6
 def diagnose(problem: BaseProblem, budget: int = 5000, seed: int = 0) -> Diagnosis:
     """Measure how well a problem suits the sequential methods.
 
@@ -266,7 +287,8 @@ def diagnose(problem: BaseProblem, budget: int = 5000, seed: int = 0) -> Diagnos
         The figures, and advice.
     """
     check_problem(problem)
-    budget, seed = whole("budget", budget, 600), whole("seed", seed)
+    budget = whole("budget", budget, 600)
+    seed = whole("seed", seed)
     side = min(math.isqrt(budget // 20), 30)
     scenarios = problem.pool(2 * side, stream(seed, "pool"))
     matrix, chain, spent = _chain_costs(problem, side, scenarios, seed)

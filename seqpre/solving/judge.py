@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Judge']
 
-# %% ../../nbs/solving/judge.ipynb #98d64204
+# %% ../../nbs/solving/judge.ipynb #3856bf11
 import functools
 import math
 import pickle
@@ -16,24 +16,23 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..core.compiling import Floats, Ints, for_python
 from ..core.errors import InputError, check_options, real
+from ..core.jit import Floats, Ints, for_python
 from ..method.protocol import CANDIDATE, INCUMBENT, Ledger, begin, decide, estimate, evaluate_batch
 from ..method.samplers import DEFAULT_SAMPLER
-from ..problems.own.copies import private_copy
-from ..problems.own.simulator import PythonModel
+from ..problems.own.calls import private_copy
+from ..problems.own.model import PythonModel
 from ..problems.protocol import BaseProblem
-from ..search.annealer import AUDITS
+from ..search.annealing.search import TUNING as ANNEALING
 from ..search.protocol import stream
 from .settings import draw_pool, prepare
 
-# %% ../../nbs/solving/judge.ipynb #457a050a
+# %% ../../nbs/solving/judge.ipynb #23109ae5
 def _same(a: Any, b: Any) -> bool:
     """Whether two solutions are surely equal."""
     try:
-        return bool(np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b) or pickle.dumps(
-            a
-        ) == pickle.dumps(b)
+        is_equal = np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b
+        return bool(is_equal) or pickle.dumps(a) == pickle.dumps(b)
     except Exception:  # nested arrays, or objects that can't be pickled
         return False
 
@@ -41,7 +40,7 @@ def _same(a: Any, b: Any) -> bool:
 def _by_index(problem: Any, pool: Any, solution: Any, index: int) -> float:
     return float(problem.evaluate(solution, problem.unpack(pool, index)))
 
-# %% ../../nbs/solving/judge.ipynb #db190110
+# %% ../../nbs/solving/judge.ipynb #2ea07a27
 class Judge:
     """Compares solutions with as few evaluations as its method needs.
 
@@ -70,14 +69,17 @@ class Judge:
         )
         if problem.constraints or not settings.rules.new(2, settings, 0):
             raise InputError("a Judge needs a sampler, such as paired, and a problem without constraints.")
-        pool, sign = draw_pool(problem, settings), -1.0 if problem.maximize else 1.0
-        function, scenarios = functools.partial(_by_index, problem, pool), range(problem.count(pool))
+        pool = draw_pool(problem, settings)
+        sign = -1.0 if problem.maximize else 1.0
+        function = functools.partial(_by_index, problem, pool)
+        scenarios = range(problem.count(pool))
         if problem.is_costly:
             function, scenarios = cast(Any, problem).evaluate, pool
         self._model = PythonModel(function, None, [None, None], list(scenarios), sign)
         self._sampler = for_python(settings.sampler(len(scenarios)))
         self._ledger = Ledger(settings.limit, settings.limit)
-        self._rng, self._begun = stream(settings.seed, "search"), False
+        self._rng = stream(settings.seed, "search")
+        self._begun = False
         self._audit, self._audits = settings.rules.audit, 1
 
     @property
@@ -93,7 +95,9 @@ class Judge:
     @property
     def estimate(self) -> float:
         """The estimated cost of the last comparison's winner, or NaN."""
-        return self._model.sign * estimate(self._sampler) if self._begun else math.nan
+        if self._begun:
+            return self._model.sign * estimate(self._sampler)
+        return math.nan
 
     def prefers(self, candidate: Any, incumbent: Any, temperature: float = 0.0) -> bool:
         """Whether `candidate` should replace `incumbent`.
@@ -101,11 +105,15 @@ class Judge:
         At `temperature` 0 it must seem better; above 0 the Metropolis rule applies. What is known of the
         winner is kept, so a series of challenges to one incumbent is cheaper than unrelated comparisons.
         """
-        model, ledger, temperature = self._model, self._ledger, real("temperature", temperature, 0)
+        model = self._model
+        ledger = self._ledger
+        temperature = real("temperature", temperature, 0)
         if self.exhausted:
             return False
         if not (self._begun and _same(incumbent, model.solutions[INCUMBENT])):
-            model.solutions[INCUMBENT], ledger.feasible, self._begun = private_copy(incumbent), True, True
+            model.solutions[INCUMBENT] = private_copy(incumbent)
+            ledger.feasible = True
+            self._begun = True
             begin(self._sampler, model, ledger, self._rng)
         model.solutions[CANDIDATE] = candidate
         accepted = (
@@ -118,16 +126,14 @@ class Judge:
             return True
         if accepted:
             model.solutions[INCUMBENT] = private_copy(candidate)
-        if self._audit and AUDITS * ledger.spent >= self._audits * ledger.budget:
+        if self._audit and ANNEALING.audits * ledger.spent >= self._audits * ledger.budget:
             self._audits += 1
             self._audit(self._sampler, self._measure, ledger.budget, self._rng)
         return bool(accepted)
 
     def _measure(self, scenarios: Ints) -> Floats:
-        scenarios, costs = (
-            scenarios[: self._ledger.budget - self._ledger.spent],
-            np.zeros(len(self._model.scenarios)),
-        )
+        scenarios = scenarios[: self._ledger.budget - self._ledger.spent]
+        costs = np.zeros(len(self._model.scenarios))
         evaluate_batch(self._model, INCUMBENT, scenarios, 0, len(scenarios), costs)
         self._ledger.spent += len(scenarios)
         return costs[scenarios]

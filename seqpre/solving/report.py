@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['WIDTH', 'DOTS', 'check_report_path', 'write_report']
 
-# %% ../../nbs/solving/report.ipynb #8401b6ec
+# %% ../../nbs/solving/report.ipynb #c7a816c1
 import base64
 import functools
 import io
@@ -19,17 +19,16 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from ..core.compiling import Floats
+from ..core.display import PALETTE, cell_text, figure, literal
 from ..core.errors import InputError
-from ..core.style import PALETTE, literal
-from ..core.summary import cell_text, figure
+from ..core.jit import Floats
 from ..files.text import PathLike, check_writable, replacing
 from ..method.objectives import parse_objective
-from ..problems.findings import Grid, Picture, plot_s_curve
+from ..problems.findings import Findings, Grid, Picture, plot_s_curve
 from ..problems.protocol import BaseProblem, PaperSetup, check_problem
-from .briefing import Exam, brief, measure
 from .result import Result
 from .score import Score, score
+from .summary import TestSet, brief, value_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,14 +88,15 @@ standard error. All figures are simulated, and only as good as what was assumed.
 </body></html>
 """
 
-# %% ../../nbs/solving/report.ipynb #89ce1d98
+# %% ../../nbs/solving/report.ipynb #af0a55e0
 WIDTH, DOTS = 5.0, 160  # inches, and dots per inch
 
 
 def _image(picture: Picture) -> str:
     from matplotlib.figure import Figure
 
-    ax, image = Figure((WIDTH, picture.height), layout="constrained").add_subplot(), io.BytesIO()
+    ax = Figure((WIDTH, picture.height), layout="constrained").add_subplot()
+    image = io.BytesIO()
     ax.spines[["top", "right"]].set_visible(False)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # a letter that the font lacks
         picture.draw(ax)
@@ -115,14 +115,11 @@ def _draw_histograms(costs: dict[str, Floats], label: str, ax: Axes) -> None:
 
 def _cost_pictures(problem: BaseProblem, own: Floats, baseline: dict[str, Any] | None) -> list[Picture]:
     costs = {"this plan": own} | ({"baseline": np.array(baseline["costs"])} if baseline else {})
-    label, limit = (
-        f"{problem.cost_name} ({problem.unit})".removesuffix(" ()"),
-        getattr(problem, "deadline", None),
-    )
+    label = f"{problem.cost_name} ({problem.unit})".removesuffix(" ()")
     curve = Picture(
         "The S-curve",
         "For each value, the share of the scenarios that stay within it.",
-        lambda ax: plot_s_curve(costs, label, ax, limit),
+        lambda ax: plot_s_curve(costs, label, ax, problem.deadline),
     )
     bars = Picture(
         "The distribution",
@@ -131,49 +128,63 @@ def _cost_pictures(problem: BaseProblem, own: Floats, baseline: dict[str, Any] |
     )
     return [curve, bars] if np.isfinite(own).any() else []
 
-# %% ../../nbs/solving/report.ipynb #5fbe178e
-def _completed(problem: BaseProblem, outcome: Result | Score) -> tuple[Exam, Any, Floats]:
-    """The test of `outcome`, its solution and its costs. Its briefing gets what it lacked."""
-    briefing, objective = outcome.briefing, "mean"
-    if isinstance(outcome, Result):
-        exam = Exam(problem, briefing.get("drawn", outcome.test_size), outcome.seed, "test")
-        solution, costs, objective = (
-            problem.check(outcome.solution),
-            np.array(outcome._costs),
-            outcome.settings["objective"],
+# %% ../../nbs/solving/report.ipynb #c61b51da
+def _test_of(problem: BaseProblem, outcome: Result | Score) -> tuple[TestSet, Any, Floats]:
+    """The test of `outcome`, its solution, and its costs as far as they were kept."""
+    if isinstance(outcome, Score):
+        solution, seed = outcome._source
+        return TestSet(problem, len(outcome.costs), seed, "score"), problem.check(solution), outcome.costs
+    size = outcome.briefing.get("drawn", outcome.test_size) if problem.is_costly else outcome.test_size
+    test_set = TestSet(problem, size, outcome.seed, "test")
+    return test_set, problem.check(outcome.solution), np.array(outcome._costs)
+
+
+def _check_same_problem(problem: BaseProblem, outcome: Result | Score, objective: str, costs: Floats) -> None:
+    then = outcome.test if isinstance(outcome, Result) else outcome.mean
+    sign = -1.0 if problem.maximize else 1.0
+    now = sign * value_of(parse_objective(objective), sign * costs)
+    if not np.isclose(now, then, equal_nan=True):
+        raise InputError(
+            f"this result is not of {problem.name} with these options: it has {figure(then)} where "
+            f"the problem gives {figure(now)}."
         )
-    else:
-        exam = Exam(problem, len(outcome.costs), outcome._source[1], "score")
-        solution, costs = problem.check(outcome._source[0]), outcome.costs
+
+# %% ../../nbs/solving/report.ipynb #55345ed1
+def _completed(problem: BaseProblem, outcome: Result | Score) -> tuple[Any, Floats, Findings]:
+    """The solution of `outcome`, its costs and its findings. Its briefing gets what it lacked."""
+    test_set, solution, costs = _test_of(problem, outcome)
+    objective = outcome.settings["objective"] if isinstance(outcome, Result) else "mean"
     can_simulate = getattr(problem, "evaluate", True) is not None
-    if can_simulate and not (problem.is_costly and len(costs)):
-        costs = exam.costs(solution)
-        then = outcome.test if isinstance(outcome, Result) else outcome.mean
-        sign = -1.0 if problem.maximize else 1.0
-        now = sign * measure(parse_objective(objective), sign * costs)[0]
-        if not (problem.is_costly or np.isclose(now, then, equal_nan=True)):
-            raise InputError(
-                f"this result is not of {problem.name} with these options: it has {figure(then)} where "
-                f"the problem gives {figure(now)}."
-            )
+    if not problem.is_costly:
+        costs = test_set.costs(solution)
+        _check_same_problem(problem, outcome, objective, costs)
+    elif can_simulate and not len(costs):
+        costs = test_set.costs(solution)
+    found = test_set.findings(solution, costs)
+    if isinstance(outcome._briefing, functools.partial):  # not yet made, so it can use these findings
+        outcome._briefing = outcome._briefing(found=found)
+    briefing = outcome.briefing
     if not briefing.get("baseline"):
-        starts = ("your plan", [briefing["start"]]) if "start" in briefing else exam.starts()
-        briefing |= brief(exam, solution, costs, objective, starts if can_simulate else None)
-    return exam, solution, costs
+        starts = ("your plan", [briefing["start"]]) if "start" in briefing else test_set.starts()
+        briefing |= brief(test_set, solution, costs, objective, starts if can_simulate else None, found)
+    return solution, costs, found
 
 
 def _as_table(solution: Any) -> Grid:
-    plain = solution.tolist() if isinstance(solution, np.ndarray) else solution
-    pairs = (
-        plain.items()
-        if isinstance(plain, Mapping)
-        else enumerate(plain)
-        if isinstance(plain, list | tuple)
-        else [("solution", plain)]
-    )
-    return dict(zip(("variable", "value"), map(list, zip(*pairs))))
+    if isinstance(solution, np.ndarray):
+        solution = solution.tolist()
+    if isinstance(solution, list | tuple):
+        solution = dict(enumerate(solution))
+    if not isinstance(solution, Mapping):
+        solution = {"solution": solution}
+    if solution:
+        return {"variable": list(solution), "value": list(solution.values())}
+    return {}
 
-# %% ../../nbs/solving/report.ipynb #5edb3189
+# %% ../../nbs/solving/report.ipynb #cc8d789b
+_HOW = ("Read as", "Method", "Search", "Train", "Test")  # the lines that go to the end
+
+
 def check_report_path(path: PathLike) -> None:
     """Fail now if a report can't be written to `path`."""
     if Path(path).suffix.lower() not in (".html", ".htm"):
@@ -201,28 +212,22 @@ def write_report(problem: BaseProblem, result: Any, path: PathLike) -> None:
     if isinstance(result, Result) and result.settings["setup"] == "paper" and isinstance(problem, PaperSetup):
         problem = problem.for_paper()
     outcome = result if isinstance(result, Result | Score) else score(problem, result)
-    exam, solution, costs = _completed(problem, outcome)
-    found, facts = exam.findings(solution, costs), outcome.facts()
-    method = {
-        label: facts[label] for label in ("Read as", "Method", "Search", "Train", "Test") if label in facts
-    }
+    solution, costs, found = _completed(problem, outcome)
+    facts = outcome.facts()
+    method = {label: facts.pop(label) for label in _HOW if label in facts}
+    for label in ("Problem", "Plan", "Solution"):  # the title and the last table say these
+        facts.pop(label, None)
     pictures = [*_cost_pictures(problem, costs, outcome.briefing["baseline"]), *found.pictures]
-    page = (
-        jinja2.Environment(autoescape=True)
-        .from_string(_PAGE, {"zip": zip, "cell": cell_text, "style": _STYLE})
-        .render(
-            title=f"A plan for {problem.name}",
-            facts={
-                label: text
-                for label, text in facts.items()
-                if label not in (*method, "Problem", "Plan", "Solution")
-            },
-            pictures=[(picture, _image(picture)) for picture in pictures],
-            tables=found.tables | {"The plan": found.plan or _as_table(solution)},
-            method=method or {"Test": f"{len(costs):,} scenarios"},
-            rule=found.facts.get("Rule", ""),
-            legend=found.legend,
-        )
+    helpers = {"zip": zip, "cell": cell_text, "style": _STYLE}
+    template = jinja2.Environment(autoescape=True).from_string(_PAGE, helpers)
+    page = template.render(
+        title=f"A plan for {problem.name}",
+        facts=facts,
+        pictures=[(picture, _image(picture)) for picture in pictures],
+        tables=found.tables | {"The plan": found.plan or _as_table(solution)},
+        method=method or {"Test": f"{len(costs):,} scenarios"},
+        rule=found.facts.get("Rule", ""),
+        legend=found.legend,
     )
     with replacing(path) as draft:
         draft.write_text(page, "utf-8", "replace")

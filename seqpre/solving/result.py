@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Result']
+__all__ = ['LONGEST_SOLUTION', 'Result']
 
 # %% ../../nbs/solving/result.ipynb #b4213ddd
 import dataclasses
@@ -17,32 +17,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..core.display import axes, figure, half_width, literal, method_label, method_style, with_error
 from ..core.errors import InputError, real
 from ..core.storage import check_header, decode, encode, header
-from ..core.style import axes, literal, method_label, method_style
-from ..core.summary import figure, half_width, with_error
 from ..files.text import PathLike, read_bytes, replacing
 from ..search.protocol import HISTORY_COLUMNS
-from .briefing import Briefed, briefing_lines
+from .summary import Briefed, briefing_lines
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/solving/result.ipynb #383cc1c2
+# %% ../../nbs/solving/result.ipynb #53705259
 def _cost_line(result: Result) -> str:
     if math.isinf(result.test):
         return "infeasible in some of the test's scenarios"
-    objective, line = (
-        result.settings["objective"],
-        f"{with_error(result.test, result.stderr)} {result.briefing.get('unit', '')}",
-    )
-    gap = (
-        f", {100 * (result.test / result.optimum - 1):.1f}% above the deterministic optimum"
-        if result.optimum
-        else ""
-    )
-    return f"{line.strip()}, on average{gap}" if objective == "mean" else f"{line.strip()} ({objective})"
+    line = f"{with_error(result.test, result.stderr)} {result.briefing.get('unit', '')}".strip()
+    if result.settings["objective"] != "mean":
+        return f"{line} ({result.settings['objective']})"
+    line += ", on average"
+    if result.optimum:
+        line += f", {100 * (result.test / result.optimum - 1):.1f}% above the deterministic optimum"
+    return line
 
 
 def _outcome_line(result: Result, name: str) -> str:
@@ -50,12 +46,52 @@ def _outcome_line(result: Result, name: str) -> str:
     line = "{} (95% interval {} to {})".format(
         *(figure(seen[key], seen["stderr"]) for key in ("mean", "low", "high"))
     )
-    for verdict in (verdict for verdict in result.constraints if verdict["outcome"] == name):
-        line += f"; {verdict['rule']}: {'met' if verdict['met'] else 'not met'}"
-        line += "" if verdict["clear"] else ", but the interval reaches across the limit"
+    for verdict in result.constraints:
+        if verdict["outcome"] == name:
+            line += f"; {verdict['rule']}: {'met' if verdict['met'] else 'not met'}"
+            line += "" if verdict["clear"] else ", but the interval reaches across the limit"
     return line
 
-# %% ../../nbs/solving/result.ipynb #8df616ef
+# %% ../../nbs/solving/result.ipynb #866dfd6d
+LONGEST_SOLUTION = 300  # characters, in a summary
+
+
+def _shortened(text: str) -> str:
+    if len(text) <= LONGEST_SOLUTION:
+        return text
+    return text[:LONGEST_SOLUTION].rpartition(" ")[0] + " …"
+
+
+def _search_lines(result: Result) -> dict[str, str]:
+    effort = f"{result.evaluations:,} evaluations on {result.decisions:,} candidates"
+    lines = {
+        "Method": f"{result.method}, seed {result.seed}",
+        "Search": f"{effort} in {result.seconds:.2f} s; stopped: {result.stopped}",
+        "Train": f"{figure(result.train, result.stderr)} on the search's own scenarios",
+        "Test": f"{result.test_size:,} unseen scenarios" if result.test_size else "none was made",
+    }
+    if result.settings["setup"] == "paper":
+        lines["Method"] += ", in the paper's setup"
+    if result.train_is_rough:
+        lines["Train"] += " (a rough estimate)"
+    return lines
+
+# %% ../../nbs/solving/result.ipynb #617d456f
+def _plot_history(result: Result, ax: Axes) -> Axes:
+    history = result.history
+    style = method_style(result.method)
+    style.update(marker="", label=f"{method_label(result.method)}: estimate, smoothed")
+    ax.plot(history.evaluations, history.cost, color=style["color"], alpha=0.25, linewidth=0.8)
+    smooth = history.cost.rolling(max(len(history) // 15, 1), center=True, min_periods=1).median()
+    ax.plot(history.evaluations, smooth, **style)
+    if math.isfinite(result.test):
+        half = np.nan_to_num(result.interval()[1] - result.test)
+        ax.errorbar(result.evaluations, result.test, half, fmt="ko", label="test, with 95% interval")
+    ax.set(xlabel="Evaluations", ylabel="Value" if result.maximize else "Cost", title=literal(result.problem))
+    ax.legend()
+    return ax
+
+# %% ../../nbs/solving/result.ipynb #9002dab4
 @dataclass(repr=False, eq=False)
 class Result(Briefed):
     """The outcome of `solve`. Costs are in the problem's own units and sign.
@@ -138,39 +174,17 @@ class Result(Briefed):
 
     def facts(self) -> dict[str, str]:
         """The lines of the summary."""
-        briefing, shown = self.briefing, str(self.solution)
+        lines = {"Problem": f"{self.problem} (maximised)" if self.maximize else self.problem}
+        if self.test_size:
+            lines[self.briefing.get("cost_name", "Cost")] = _cost_line(self)
         outcomes = {f"Mean {name}": _outcome_line(self, name) for name in self.outcomes or ()}
-        setup = ", in the paper's setup" * (self.settings["setup"] == "paper")
-        effort = f"{self.evaluations:,} evaluations on {self.decisions:,} candidates in {self.seconds:.2f} s"
-        return {
-            "Problem": self.problem + " (maximised)" * self.maximize,
-            **({briefing.get("cost_name", "Cost"): _cost_line(self)} if self.test_size else {}),
-            **briefing_lines(briefing, self.stderr, self.notes, outcomes),
-            "Method": f"{self.method}, seed {self.seed}{setup}",
-            "Search": f"{effort}; stopped: {self.stopped}",
-            "Train": f"{figure(self.train, self.stderr)} on the search's own scenarios"
-            + " (a rough estimate)" * self.train_is_rough,
-            "Test": f"{self.test_size:,} unseen scenarios" if self.test_size else "none was made",
-            **(
-                self._plan_line()
-                or {"Solution": shown if len(shown) <= 300 else shown[:300].rpartition(" ")[0] + " …"}
-            ),
-        }
+        lines |= briefing_lines(self.briefing, self.stderr, self.notes, outcomes)
+        lines |= _search_lines(self)
+        return lines | (self._plan_line() or {"Solution": _shortened(str(self.solution))})
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the sampler's estimate during the search and the test at the end, and return the `ax`."""
-        ax, history = axes(ax), self.history
-        style = method_style(self.method)
-        style.update(marker="", label=f"{method_label(self.method)}: estimate, smoothed")
-        ax.plot(history.evaluations, history.cost, color=style["color"], alpha=0.25, linewidth=0.8)
-        smooth = history.cost.rolling(max(len(history) // 15, 1), center=True, min_periods=1).median()
-        ax.plot(history.evaluations, smooth, **style)
-        if math.isfinite(self.test):
-            half = np.nan_to_num(self.interval()[1] - self.test)
-            ax.errorbar(self.evaluations, self.test, half, fmt="ko", label="test, with 95% interval")
-        ax.set(xlabel="Evaluations", ylabel="Value" if self.maximize else "Cost", title=literal(self.problem))
-        ax.legend()
-        return ax
+        return _plot_history(self, axes(ax))
 
     def save(self, path: PathLike) -> None:
         """Write the result to `path` as JSON. A solution of your own class becomes a dict of its fields."""

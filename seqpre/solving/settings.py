@@ -40,11 +40,13 @@ def _check_method(settings: Settings) -> None:
     for name, check in sampler.options.items():
         setattr(settings, name, check(getattr(settings, name)))
 
-# %% ../../nbs/solving/settings.ipynb #86e0a00a
+# %% ../../nbs/solving/settings.ipynb #bb2ee73d
 def _check_setup(settings: Settings) -> None:
     def choice(name: str, fallback: str) -> str:
         value = getattr(settings, name)
-        return fallback if value is None else one_of(name, value, ["default", "paper"])
+        if value is None:
+            return fallback
+        return one_of(name, value, ["default", "paper"])
 
     settings.setup = choice("setup", "default")
     settings.start, settings.moves = choice("start", settings.setup), choice("moves", settings.setup)
@@ -53,23 +55,38 @@ def _check_setup(settings: Settings) -> None:
     else:
         settings.cooling = choice("cooling", settings.setup if settings.rules.from_paper else "default")
 
-# %% ../../nbs/solving/settings.ipynb #87390ebd
+# %% ../../nbs/solving/settings.ipynb #4413ea85
 MOST_WORKERS = 1024
 
 
+def _check_limits(options: Options) -> None:
+    if options.budget is not None:
+        options.budget = whole("budget", options.budget, 1)
+    elif options.time_limit is None:
+        options.budget = DEFAULT_BUDGET
+    if options.time_limit is not None:
+        options.time_limit = real("time_limit", options.time_limit, 0.001)
+    if options.target is not None:
+        options.target = real("target", options.target)
+    if options.test_size is not None:
+        options.test_size = whole("test_size", options.test_size, 0, MAX_SCENARIOS)
+
+# %% ../../nbs/solving/settings.ipynb #64c35fcf
 class Settings(Options):
     """Options that have been checked, with the defaults filled in."""
 
+    method: str
+    setup: str
+    start: str
+    moves: str
+    pool: int
+
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        if self.budget is not None or self.time_limit is None:
-            self.budget = whole("budget", DEFAULT_BUDGET if self.budget is None else self.budget, 1)
-        self.seed, self.batch = whole("seed", self.seed), whole("batch", self.batch, 1)
+        _check_limits(self)
+        self.seed = whole("seed", self.seed)
+        self.batch = whole("batch", self.batch, 1)
         self.workers = whole("workers", self.workers, 1, MOST_WORKERS)
-        self.time_limit = None if self.time_limit is None else real("time_limit", self.time_limit, 0.001)
-        self.target = None if self.target is None else real("target", self.target)
-        if self.test_size is not None:
-            self.test_size = whole("test_size", self.test_size, 0, MAX_SCENARIOS)
         parse_objective(self.objective)
         self.objective = self.objective.strip().lower()
         self.method = DEFAULT_SAMPLER if self.method is None else method_name(self.method)
@@ -100,11 +117,12 @@ class Settings(Options):
 
     def as_dict(self) -> dict[str, Any]:
         """The settings as results and stored files have them."""
-        return {
-            name: value for name, value in dataclasses.asdict(self).items() if (name, value) != ("workers", 1)
-        }
+        stored = dataclasses.asdict(self)
+        if self.workers == 1:
+            del stored["workers"]
+        return stored
 
-# %% ../../nbs/solving/settings.ipynb #e11b6e6e
+# %% ../../nbs/solving/settings.ipynb #05fdb6d4
 def prepare(problem: BaseProblem, **options: Any) -> tuple[BaseProblem, Settings]:
     """The problem and settings of a run, checked against each other."""
     options = check_options(options, [field.name for field in dataclasses.fields(Options)])
@@ -117,7 +135,9 @@ def prepare(problem: BaseProblem, **options: Any) -> tuple[BaseProblem, Settings
     if (method := find_method(settings.method)).needs and not method.suits(problem):
         raise InputError(f"{settings.method} needs a problem with {method.needs}.")
     if isinstance(problem, PaperSetup):
-        return problem.for_paper() if settings.setup == "paper" else problem, settings
+        if settings.setup == "paper":
+            problem = problem.for_paper()
+        return problem, settings
     if "paper" in (settings.setup, settings.start, settings.moves, settings.cooling):
         raise InputError(
             "the paper's setup exists only for projects, surgery and routing. Its methods work on any "

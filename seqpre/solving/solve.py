@@ -6,33 +6,35 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['SLICE', 'TEAM_SLICE', 'solve']
+__all__ = ['SLICE', 'PARALLEL_SLICE', 'COMPILED_SLICE', 'solve']
 
-# %% ../../nbs/solving/solve.ipynb #9fc5ab68
+# %% ../../nbs/solving/solve.ipynb #a180276d
 import math
 from collections.abc import Callable
 from typing import Any
 
+from ..core.display import Bar
 from ..core.errors import InputError, SimulationError, whole
-from ..core.progress import Bar
 from ..files.text import PathLike
 from ..method.protocol import elapsed
 from ..problems.plans import as_solution
 from ..problems.protocol import BaseProblem
 from .checkpoint import Checkpoint
+from .final_test import conclude, run_test
+from .parallel import ParallelSearch
 from .result import Result
 from .run import Run, Status
 from .settings import prepare
-from .team import Team
-from .testing import conclude, run_test
 
-# %% ../../nbs/solving/solve.ipynb #331326c2
-SLICE, TEAM_SLICE = 0.1, 0.6  # seconds. At the end of each, a team's workers wait for the slowest
+# %% ../../nbs/solving/solve.ipynb #fec6336c
+SLICE = 0.1  # seconds
+PARALLEL_SLICE = 0.6  # longer, since at the end of each the workers wait for the slowest
+COMPILED_SLICE = 1000  # evaluations, in the first slice of compiled code
 
 
 def _called_off(run: Run, callback: Callable[[Status], Any]) -> bool:
     try:
-        return bool(callback(Status(run.spent, run.seconds, run.bench.sign * run.cost, run.solution)))
+        return bool(callback(Status(run.spent, run.seconds, run.evaluator.sign * run.cost, run.solution)))
     except Exception as error:
         raise SimulationError(f"the callback raised {error!r}.", run.solution) from error
 
@@ -41,26 +43,32 @@ def _search(
     run: Run, callback: Callable[[Status], Any] | None, checkpoint: Checkpoint | None, bar: Bar
 ) -> str:
     """Run to the end, and say which end it was."""
-    settings, watched = run.settings, callback is not None or run.settings.target is not None
-    size = 1000 if run.bench.machine_code and (watched or not run.problem.is_costly) else 1
-    usual = SLICE if settings.workers == 1 else TEAM_SLICE
-    length, stopped = min(usual, (settings.time_limit or math.inf) / 100), run.stopped
+    settings = run.settings
+    time_limit = settings.time_limit or math.inf
+    is_watched = callback is not None or settings.target is not None
+    size = 1
+    if run.evaluator.machine_code and (is_watched or not run.problem.is_costly):
+        size = COMPILED_SLICE
+    length = min(SLICE if settings.workers == 1 else PARALLEL_SLICE, time_limit / 100)
+    stopped = run.stopped
     while not stopped:
-        clock, seconds = elapsed(run.search.ledger), run.seconds
-        run.stopped = stopped = run.advance(size) or ("target" if run.on_target() else None)
-        share = max(run.spent / settings.limit, run.seconds / (settings.time_limit or math.inf))
-        bar.show(share, f"{run.spent:,} evaluations")
+        clock_before = elapsed(run.search.ledger)
+        seconds_before = run.seconds
+        run.step(size)
+        stopped = run.stopped
+        bar.show(max(run.spent / settings.limit, run.seconds / time_limit), f"{run.spent:,} evaluations")
         if stopped == "time limit":
             run.review()
-        stopped = stopped or ("callback" if callback and _called_off(run, callback) else None)
+        if not stopped and callback and _called_off(run, callback):
+            stopped = "callback"
         if checkpoint:
             checkpoint.save(force=stopped is not None)
-        if not watched:
-            pace = (elapsed(run.search.ledger) - clock) / max(run.seconds - seconds, 1e-9)
+        if not is_watched:
+            pace = (elapsed(run.search.ledger) - clock_before) / max(run.seconds - seconds_before, 1e-9)
             size = max(1, min(10 * size, int(pace * length)))
     return stopped
 
-# %% ../../nbs/solving/solve.ipynb #2bab8256
+# %% ../../nbs/solving/solve.ipynb #17d3be80
 def _conduct(
     run: Run, callback: Callable[[Status], Any] | None, checkpoint: Checkpoint | None, bar: Bar
 ) -> Result:
@@ -72,8 +80,8 @@ def _conduct(
                 stopped = _search(run, callback, checkpoint, bar)
         except KeyboardInterrupt:
             stopped = "interrupted"
-        if not run.stopped and run.bench.caller:  # this test is not part of the run that will be resumed
-            run.bench.caller.journal = None
+        if not run.stopped and run.evaluator.caller:  # this test is not part of the run that will be resumed
+            run.evaluator.caller.journal = None
         run_test(run, answers, stopped)
     except KeyboardInterrupt:
         stopped = "interrupted"
@@ -85,7 +93,7 @@ def _conduct(
             checkpoint.write()
     return conclude(run, answers, stopped)
 
-# %% ../../nbs/solving/solve.ipynb #cf942e66
+# %% ../../nbs/solving/solve.ipynb #df548d81
 def solve(
     problem: BaseProblem,
     method: str | None = None,
@@ -175,16 +183,19 @@ def solve(
     SimulationError
         If your own function fails. It carries the result so far.
     """
-    batch = batch if batch is not None else 1 if executor is None else 4
-    limits = {
-        "budget": budget,
-        "time_limit": time_limit,
-        "target": target,
-        "test_size": test_size,
-        "workers": workers,
-    }
+    if batch is None:
+        batch = 1 if executor is None else 4
+    limits = {"budget": budget, "time_limit": time_limit, "target": target, "test_size": test_size}
     problem, settings = prepare(
-        problem, method=method, seed=seed, setup=setup, objective=objective, batch=batch, **limits, **options
+        problem,
+        method=method,
+        seed=seed,
+        setup=setup,
+        objective=objective,
+        batch=batch,
+        workers=workers,
+        **limits,
+        **options,
     )
     can_compile = problem.compiled and executor is None
     if compiled and not can_compile:
@@ -194,18 +205,16 @@ def solve(
         )
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {type(callback).__name__}.")
-    initial = None if initial is None else as_solution(problem, initial)
-    run = Run(
-        problem,
-        settings,
-        initial,
-        executor,
-        can_compile and compiled is not False,
-        Team if settings.workers > 1 else None,
-    )
-    if (retries := whole("retries", retries)) and run.bench.caller:
-        run.bench.caller.retries = retries
-    if keeper := None if checkpoint is None else Checkpoint(checkpoint, run):
-        keeper.resume()
+    retries = whole("retries", retries)
+    if initial is not None:
+        initial = as_solution(problem, initial)
+    search = ParallelSearch if settings.workers > 1 else None
+    run = Run(problem, settings, initial, executor, can_compile and compiled is not False, search)
+    if run.evaluator.caller:
+        run.evaluator.caller.retries = retries
     run.wants_baseline = not problem.is_costly if baseline is None else bool(baseline)
+    keeper = None
+    if checkpoint is not None:
+        keeper = Checkpoint(checkpoint, run)
+        keeper.resume()
     return _conduct(run, callback, keeper, Bar(problem.name, progress))

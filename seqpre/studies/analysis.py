@@ -16,9 +16,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..core.display import axes, half_width, html_table, literal, method_label, method_style
 from ..core.errors import InputError, listing, one_of
-from ..core.style import axes, html_table, literal, method_label, method_style
-from ..core.summary import half_width
 from ..files.sheets import csv_text, write_csv
 from ..files.text import PathLike, replacing
 
@@ -26,7 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/studies/analysis.ipynb #a6e0a0d6
+# %% ../../nbs/studies/analysis.ipynb #a90dfd10
 def paired_p_value(first: pd.Series, second: pd.Series) -> float:
     """The two-sided p-value of a paired t-test, over the runs that both have."""
     from scipy.special import stdtr
@@ -35,7 +34,9 @@ def paired_p_value(first: pd.Series, second: pd.Series) -> float:
     if len(differences) < 2 or not differences.any() or not np.isfinite(differences).all():
         return math.nan
     error = differences.sem()
-    return float(2 * stdtr(len(differences) - 1, -abs(differences.mean()) / error)) if error > 0 else 0.0
+    if error > 0:
+        return float(2 * stdtr(len(differences) - 1, -abs(differences.mean()) / error))
+    return 0.0
 
 # %% ../../nbs/studies/analysis.ipynb #ca42466a
 def _by_row(runs: pd.DataFrame) -> pd.Series | None:
@@ -54,19 +55,15 @@ def _error(tests: pd.Series, rows: pd.Series | None, fallback: float) -> tuple[f
     shared, count = (rows.sem(), len(rows)) if len(rows) else (fallback, max(len(tests), 2))
     return math.hypot(between, shared), count if shared > between else min(count, len(tests))
 
-# %% ../../nbs/studies/analysis.ipynb #f5b320d5
+# %% ../../nbs/studies/analysis.ipynb #084303bb
 def _is_ahead(first: pd.DataFrame, second: pd.DataFrame) -> bool:
     """Whether a paired t-test at 0.05 tells two methods apart."""
-    tests, rows = (
-        [runs.set_index(["instance", "seed"]).test for runs in (first, second)],
-        [_by_row(first), _by_row(second)],
-    )
+    tests = [runs.set_index(["instance", "seed"]).test for runs in (first, second)]
+    rows = [_by_row(first), _by_row(second)]
     if rows[0] is None or rows[1] is None:
         return paired_p_value(*tests) < 0.05
-    differences, unpaired = (
-        (tests[0] - tests[1]).dropna(),
-        math.hypot(first.stderr.mean(), second.stderr.mean()),
-    )
+    differences = (tests[0] - tests[1]).dropna()
+    unpaired = math.hypot(first.stderr.mean(), second.stderr.mean())
     return bool(
         abs(differences.mean()) > half_width(*_error(differences, (rows[0] - rows[1]).dropna(), unpaired))
     )
@@ -100,30 +97,13 @@ def _latex(text: str) -> str:
     special = {c: rf"\text{name}{{}}" for c, name in named.items()} | {c: "\\" + c for c in "&%$#_{}"}
     return text.translate(str.maketrans(special | {"[": "{[}", "]": "{]}"}))
 
-# %% ../../nbs/studies/analysis.ipynb #c60f64c1
-class Analysis:
-    """The runs of a study, summarised as in the paper.
-
-    Costs are in percent above the deterministic optimum where a problem has one, and else as they are.
-
-    Parameters
-    ----------
-    runs
-        From `compare`, `reproduce` or `read_runs`.
-    groups
-        From a problem's name to that of a group, to pool several instances into one row.
-
-    Attributes
-    ----------
-    cells
-        A row per problem, budget and method: `test`, its `stderr`, `train`, `seconds`, `best`,
-        `significant`.
-    runs
-        The runs, on the same scale.
-    """
+# %% ../../nbs/studies/analysis.ipynb #6e883cf3
+class _Cells:
+    """The figures of a study, and their layout as rows of text."""
 
     def __init__(self, runs: pd.DataFrame, groups: Mapping[str, str] | None = None) -> None:
-        if missing := {"problem", "method", "budget", "seed", "test", "train", "seconds"} - set(runs.columns):
+        missing = {"problem", "method", "budget", "seed", "test", "train", "seconds"} - set(runs.columns)
+        if missing:
             raise InputError(f"the runs lack the column {listing(sorted(missing))}.")
         if runs.empty or runs.duplicated(["problem", "method", "budget", "seed"]).any():
             raise InputError(
@@ -153,15 +133,15 @@ class Analysis:
         self, escape: Callable[[str], str], bold: str, star: str, plus_minus: str
     ) -> tuple[list[int], list[list[str]]]:
         """The budgets, and a row of text per problem and method."""
-        budgets, rows = sorted(set(self.cells.budget)), []
+        budgets = sorted(set(self.cells.budget))
+        rows = []
         for problem, cells in self.cells.groupby("problem", sort=False):
             errors = cells.stderr[cells.stderr > 0]
             typical = errors.median() if len(errors) else cells.test.abs().max() / 1000
-            digits = (
-                1
-                if self._relative[problem] or not 0 < typical < math.inf
-                else max(0, 1 - math.floor(math.log10(typical)))
-            )
+            if self._relative[problem] or not 0 < typical < math.inf:
+                digits = 1
+            else:
+                digits = max(0, 1 - math.floor(math.log10(typical)))
             for place, (method, own) in enumerate(cells.groupby("method", sort=False)):
                 row = ["" if place else escape(problem), escape(method_label(method))]
                 by_budget = own.set_index("budget")
@@ -191,7 +171,31 @@ class Analysis:
         legend = (
             "Test ± standard error, train, and seconds per run. * Beats the runner-up (paired t-test, 0.05)."
         )
-        return f"{legend} Costs are in {scale}." if self._relative.any() else legend
+        if self._relative.any():
+            return f"{legend} Costs are in {scale}."
+        return legend
+
+# %% ../../nbs/studies/analysis.ipynb #dbc94ebd
+class Analysis(_Cells):
+    """The runs of a study, summarised as in the paper.
+
+    Costs are in percent above the deterministic optimum where a problem has one, and else as they are.
+
+    Parameters
+    ----------
+    runs
+        From `compare`, `reproduce` or `read_runs`.
+    groups
+        From a problem's name to that of a group, to pool several instances into one row.
+
+    Attributes
+    ----------
+    cells
+        A row per problem, budget and method: `test`, its `stderr`, `train`, `seconds`, `best`,
+        `significant`.
+    runs
+        The runs, on the same scale.
+    """
 
     def __repr__(self) -> str:
         budgets, rows = self._rows(str, "[%s]", "*", " ± ")
@@ -245,10 +249,12 @@ class Analysis:
     def plot(self, problem: str | None = None, ax: Axes | None = None) -> Axes:
         """Draw a `problem`'s test cost against budget with 95% bands, and return the `ax`."""
         names = list(self.cells.problem.unique())
-        problem, ax = names[0] if problem is None else one_of("problem", problem, names), axes(ax)
+        problem = names[0] if problem is None else one_of("problem", problem, names)
+        ax = axes(ax)
         cells = self.cells[self.cells.problem == problem].sort_values("budget", kind="stable")
         for method, own in cells.groupby("method", sort=False):
-            style, half = method_style(method), self._half[own.index]
+            style = method_style(method)
+            half = self._half[own.index]
             ax.plot(own.budget, own.test, markersize=4, **style)
             ax.fill_between(
                 own.budget, own.test - half, own.test + half, color=style["color"], alpha=0.18, linewidth=0

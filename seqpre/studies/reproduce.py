@@ -41,7 +41,7 @@ PARTS = {
 # The instances that Table 2 pools.
 GROUPS = {name: part for part in ("project", "routing") for name in PARTS[part].instances}
 
-# %% ../../nbs/studies/reproduce.ipynb #db2782c9
+# %% ../../nbs/studies/reproduce.ipynb #67e3f867
 def reproduce(
     parts: str | Iterable[str] = tuple(PARTS),
     *,
@@ -73,7 +73,8 @@ def reproduce(
         A row per run, as from `compare`.
     """
     chosen = [one_of("part", part, PARTS) for part in ([parts] if isinstance(parts, str) else parts)]
-    tasks, absent = [], {}
+    tasks = []
+    absent = {}
     for name in dict.fromkeys(chosen):
         instances, budgets, seeds = PARTS[name]
         try:

@@ -25,28 +25,26 @@ import numpy as np
 from ...core.errors import InputError, SimulationError, listing, real
 from ...files.text import PathLike
 
-# %% ../../../nbs/problems/own/command.ipynb #c11e0a7f
+# %% ../../../nbs/problems/own/command.ipynb #6fc3732c
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 
 
 def _text(value: Any) -> str:
     plain = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
-    return (
-        json.dumps(plain, default=lambda item: item.tolist())
-        if isinstance(plain, list | tuple | dict)
-        else str(plain)
-    )
+    if isinstance(plain, list | tuple | dict):
+        return json.dumps(plain, default=lambda item: item.tolist())
+    return str(plain)
 
 
 def fill_in(arguments: Sequence[str], solution: Any, scenario: Any) -> list[str]:
     """The arguments of one call."""
-    named = (
-        solution.items()
-        if isinstance(solution, Mapping)
-        else enumerate(solution)
-        if np.iterable(solution)
-        else ()
-    )
+    named: Any
+    if isinstance(solution, Mapping):
+        named = solution.items()
+    elif np.iterable(solution):
+        named = enumerate(solution)
+    else:
+        named = ()
     fields = {f"scenario.{n}": v for n, v in dict(scenario).items()} if hasattr(scenario, "keys") else {}
     values = (
         {"solution": solution, "scenario": dict(scenario) if fields else scenario}
@@ -86,7 +84,7 @@ def _run(arguments: list[str], timeout: float | None, cwd: PathLike | None) -> t
             file.seek(max(file.seek(0, os.SEEK_END) - 1_000_000, 0))
         return fault, out.read().decode("utf-8-sig", "replace"), err.read().decode(errors="replace")
 
-# %% ../../../nbs/problems/own/command.ipynb #760ed8b7
+# %% ../../../nbs/problems/own/command.ipynb #6088642b
 @dataclass
 class Command:
     """An `evaluate` that runs another program. It must print a number, or a JSON object with `cost`, on its
@@ -127,7 +125,9 @@ class Command:
         last = out.strip().rpartition("\n")[2].strip()
         with contextlib.suppress(ValueError):
             if not fault:
-                return json.loads(last) if last.startswith("{") else float(last)
+                if last.startswith("{"):
+                    return json.loads(last)
+                return float(last)
         fault = (
             fault or f"printed {last[-200:]!r} on its last line, where a number or a JSON object was expected"
         )

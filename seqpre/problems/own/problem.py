@@ -17,23 +17,23 @@ from typing import Any
 import numpy as np
 from numba.extending import is_jitted
 
-from ...core.compiling import Floats, Rng
 from ...core.errors import InputError
+from ...core.jit import Floats, Rng
 from ...core.storage import digest
-from ...method.limits import AtMost
+from ...method.objectives import AtMost
 from ...method.protocol import INCUMBENT
-from .calls import Caller, Trial, failure
-from .copies import private_copy
+from .calls import Caller, Trial, failure, private_copy
 from .fingerprints import essence, fingerprint
-from .simulator import JittedModel, PythonModel, Simulator, cost_of
-from .sources import Described, Drawn, Recorded, scenario_source
+from .model import JittedModel, PythonModel, Simulator, cost_of
+from .scenarios import Described, Drawn, Recorded, scenario_source
 from ..protocol import BaseProblem
 from ...search.space import Space, ready_move, way_in
 from ...search.variables import Choice, Real
 
-# %% ../../../nbs/problems/own/problem.ipynb #5325ed25
+# %% ../../../nbs/problems/own/problem.ipynb #2b79c625
 _NOT_GIVEN: Any = type("NotGiven", (), {"__repr__": lambda self: "..."})()
-REDRAWS, LONGEST_WALK = 100, 100_000
+REDRAWS = 100
+LONGEST_WALK = 100_000
 
 
 def _is_allowed(feasible: Callable[[Any], Any], solution: Any) -> bool:
@@ -85,11 +85,12 @@ def _is_numeric(scenarios: list[Any]) -> bool:
         for s in scenarios
     )
 
-# %% ../../../nbs/problems/own/problem.ipynb #c6d06a39
+# %% ../../../nbs/problems/own/problem.ipynb #c5c5bbec
 class OwnProblem(BaseProblem):
-    """What a search asks of a `Problem`."""
+    """What a search asks of a `Problem`. It has no paper's setup, so `paper` changes nothing."""
 
-    is_costly, has_users_start = True, True
+    is_costly = True
+    has_users_start = True
     evaluate: Any
     neighbor: Any
     initial: Any
@@ -97,7 +98,7 @@ class OwnProblem(BaseProblem):
     _train: Recorded | Drawn | Described
     _test: Recorded | Drawn | Described
 
-    def pool(self, size: int, rng: Rng) -> list[Any]:
+    def pool(self, size: int, rng: Rng, paper: bool = False) -> list[Any]:
         """Up to `size` scenarios for the search."""
         return self._train.pool(size, rng)
 
@@ -116,28 +117,30 @@ class OwnProblem(BaseProblem):
 
     def test_rows(self, size: int, rng: Rng) -> list[int] | None:
         """Which of the recorded scenarios `sample` takes. None if they are drawn."""
-        return self._test.test_rows(size, rng) if isinstance(self._test, Recorded) else None
+        if isinstance(self._test, Recorded):
+            return self._test.test_rows(size, rng)
+        return None
 
     def allows(self, solution: Any) -> bool:
         """Whether `feasible` has nothing against `solution`."""
         return self.feasible is None or _is_allowed(self.feasible, solution)
 
-    def start(self, rng: Rng) -> Any:
+    def start(self, rng: Rng, paper: bool = False) -> Any:
         """A copy of `initial`, or a feasible solution near it."""
         return self.admit(private_copy(self.initial), rng)
 
     def admit(self, solution: Any, rng: Rng) -> Any:
         """`solution`, or a feasible one near it."""
-        return (
-            way_in(self.space, solution, rng)
-            if self.space
-            else _walk_in(self.neighbor, self.allows, solution, rng)
-        )
+        if self.space:
+            return way_in(self.space, solution, rng)
+        return _walk_in(self.neighbor, self.allows, solution, rng)
 
     def check(self, solution: Any) -> Any:
         """A copy of `solution`, whose variables must be within their bounds."""
         try:
-            return self.space.check(solution) if self.space else private_copy(solution)
+            if self.space:
+                return self.space.check(solution)
+            return private_copy(solution)
         except InputError:
             raise
         except Exception as error:
@@ -145,12 +148,13 @@ class OwnProblem(BaseProblem):
                 f"a solution must be something that can be copied, but this one raised {error!r}."
             ) from error
 
-    def model(self, solution: Any, scenarios: list[Any]) -> PythonModel:
+    def model(self, solution: Any, scenarios: list[Any], paper: bool = False) -> PythonModel:
         """A model that calls the functions from Python."""
         is_filtered = self.feasible and not self.space
-        move = (
-            functools.partial(_allowed_neighbor, self.neighbor, self.allows) if is_filtered else self.neighbor
-        )
+        if is_filtered:
+            move = functools.partial(_allowed_neighbor, self.neighbor, self.allows)
+        else:
+            move = self.neighbor
         return PythonModel(
             self.evaluate, move, [solution, solution], scenarios, -1.0 if self.maximize else 1.0
         )
@@ -174,7 +178,7 @@ class OwnProblem(BaseProblem):
             np.array([0, -1]),
         )
 
-    def bench(self, pool: Any, machine_code: bool, executor: Any = None, **moves: bool) -> Simulator:
+    def evaluator(self, pool: Any, machine_code: bool, executor: Any = None, **moves: bool) -> Simulator:
         """This problem with a pool, for one search."""
         return Simulator(self, pool, machine_code, executor)
 
@@ -184,15 +188,15 @@ class OwnProblem(BaseProblem):
 
     def costs(self, solution: Any, scenarios: list[Any], executor: Any = None) -> Floats:
         """What `evaluate` gives for `solution` on each scenario."""
-        sign, trials = -1.0 if self.maximize else 1.0, [Trial(solution, scenario) for scenario in scenarios]
-        answers = (
-            Caller(self.evaluate, sign, executor).run(trials)
-            if self.allows(solution)
-            else [math.inf] * len(trials)
-        )
+        sign = -1.0 if self.maximize else 1.0
+        trials = [Trial(solution, scenario) for scenario in scenarios]
+        if self.allows(solution):
+            answers = Caller(self.evaluate, sign, executor).run(trials)
+        else:
+            answers = [math.inf] * len(trials)
         return np.array([sign * cost_of(answer) for answer in answers])
 
-# %% ../../../nbs/problems/own/problem.ipynb #af6f5862
+# %% ../../../nbs/problems/own/problem.ipynb #e36dba53
 class Problem(OwnProblem):
     """A problem made of your own simulator.
 
@@ -242,22 +246,21 @@ class Problem(OwnProblem):
         test_scenarios: Any = None,
         name: str = "problem",
     ) -> None:
-        self.constraints = (
-            list(constraints)
-            if isinstance(constraints, list | tuple)
-            else [constraints]
-            if constraints
-            else []
-        )
+        if not isinstance(constraints, list | tuple):
+            constraints = [constraints] if constraints else []  # type: ignore[list-item]
+        self.constraints = list(constraints)
         _check_parts(evaluate, neighbor, initial, variables, feasible, self.constraints)
         self.evaluate, self.neighbor, self.feasible = evaluate, neighbor, feasible
         if variables is not None:
             self.has_users_start = initial is not _NOT_GIVEN and initial is not None
             allows = feasible and functools.partial(_is_allowed, feasible)
             self.space = Space(variables, initial if self.has_users_start else None, allows)
-            self.neighbor, initial = functools.partial(ready_move, self.space), self.space.initial
+            self.neighbor = functools.partial(ready_move, self.space)
+            initial = self.space.initial
         self.initial = self.check(initial)
-        self.maximize, self.name, self.cost_name = bool(maximize), str(name), "Value" if maximize else "Cost"
+        self.maximize = bool(maximize)
+        self.name = str(name)
+        self.cost_name = "Value" if maximize else "Cost"
         self._train = self._test = scenario_source(scenarios, holdout if test_scenarios is None else 0)
         if test_scenarios is not None:
             self._test = scenario_source(test_scenarios, 0)
@@ -278,7 +281,8 @@ class Problem(OwnProblem):
 
     def fingerprint(self, code: bool = True) -> str:
         """A digest of the first solution, the scenarios and, unless `code` is False, the functions."""
-        rng, sources = np.random.default_rng(0), (self._train, self._test)
+        rng = np.random.default_rng(0)
+        sources = (self._train, self._test)
         data = [s.sample(200, rng) if isinstance(s, Drawn) else s for s in sources]
         functions = code and [self.evaluate, self.neighbor, self.feasible, *sources]
         variables = self.space and self.space.variables
@@ -292,7 +296,10 @@ class Problem(OwnProblem):
         """A digest without the functions, so that a run which stopped on a bug can go on after the fix."""
         if version > 1:
             return self.fingerprint(code=False)
-        rng, sources = np.random.default_rng(0), (self._train, self._test)
+        rng = np.random.default_rng(0)
+        sources = (self._train, self._test)
         data = [(s.data, s.test) if isinstance(s, Recorded) else s.sample(20, rng) for s in sources]
         described = essence([self.initial, data, False])
-        return None if "'object " in repr(described) else digest(self.name, self.maximize, described)
+        if "'object " in repr(described):
+            return None
+        return digest(self.name, self.maximize, described)

@@ -18,10 +18,11 @@ import numpy as np
 from ...core.errors import InputError, real
 from ...files.units import to_moment
 
-# %% ../../../nbs/problems/project/calendar.ipynb #cdc3f2db
+# %% ../../../nbs/problems/project/calendar.ipynb #304658ca
 def _date(option: str, given: Any) -> datetime.date:
     try:
-        if date := to_moment(str(given), None)[0]:
+        date = to_moment(str(given), None)[0]
+        if date:
             return date
     except ValueError:
         pass

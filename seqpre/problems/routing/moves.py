@@ -12,10 +12,10 @@ __all__ = ['change_routes', 'keep_routes', 'PaperMoves', 'DefaultMoves']
 import math
 from typing import Any, NamedTuple
 
-from ...core.compiling import INDEX, Ints, Rng, generic, implements, kernel
+from ...core.jit import INDEX, Ints, Rng, generic, implements, kernel
 from ...method.protocol import CANDIDATE, INCUMBENT, pick, propose, settle
-from ..parts import rewrite, settle_parts
-from .kernel import RoutingModel
+from ..partial_costs import rewrite, settle_parts
+from .simulate import RoutingModel
 
 # %% ../../../nbs/problems/routing/moves.ipynb #a99c05a3
 @generic
@@ -41,7 +41,7 @@ def _settle(model: RoutingModel, accepted: bool) -> None:
     keep_routes(model.moves, model, accepted)
     settle_parts(model.parts, accepted)
 
-# %% ../../../nbs/problems/routing/moves.ipynb #5038f2ff
+# %% ../../../nbs/problems/routing/moves.ipynb #143bd0e3
 class PaperMoves(NamedTuple):
     """The unrouted customers of each solution."""
 
@@ -58,27 +58,38 @@ def _roll(bits: int, shift: int, count: int) -> int:
 
 @implements(change_routes, PaperMoves)
 def _stir_all(moves: PaperMoves, model: RoutingModel, rng: Rng) -> None:
-    unrouted, waiting, midpoint = moves.unrouted[CANDIDATE], moves.waiting[CANDIDATE], model.roads.midpoint
+    unrouted = moves.unrouted[CANDIDATE]
+    waiting = moves.waiting[CANDIDATE]
+    midpoint = model.roads.midpoint
     for route in range(model.parts.rows.shape[1]):
         moves.dice[route] = pick(rng, 2**53)
     for route in range(model.parts.rows.shape[1]):
-        row, bits = rewrite(model.parts, route), moves.dice[route]
-        old, new, size = model.stops[INDEX(row ^ 1)], model.stops[row], model.size[INDEX(row ^ 1)]
+        row = rewrite(model.parts, route)
+        bits = moves.dice[route]
+        old = model.stops[INDEX(row ^ 1)]
+        new = model.stops[row]
+        size = model.size[INDEX(row ^ 1)]
         kind = _roll(bits, 33, 3)
-        adds, drops = int((kind == 0) & (waiting > 0)), int((kind == 1) & (size > 0))
+        adds = int((kind == 0) & (waiting > 0))
+        drops = int((kind == 1) & (size > 0))
         choice = _roll(bits, 17, adds * waiting + drops * size)
-        guest, leaver = unrouted[INDEX(choice)], old[INDEX(choice)]
+        guest = unrouted[INDEX(choice)]
+        leaver = old[INDEX(choice)]
         unrouted[INDEX(waiting)] = leaver  # past the end, unless it drops
         waiting += drops - adds
         unrouted[INDEX(choice if adds else waiting)] = unrouted[INDEX(waiting)]
-        limit, gap, place, later = midpoint[INDEX(guest * adds)], choice if drops else size, 0, 0
+        limit = midpoint[INDEX(guest * adds)]
+        gap = choice if drops else size
+        place = 0
+        later = 0
         for i in range(len(old)):  # the guest goes before the first stop whose window has a later midpoint
             if old[i] == 0:
                 break
             later |= int(midpoint[old[i]] > limit)
             new[INDEX(i + later - (i > gap))] = old[i]
             place += 1 - later
-        new[INDEX(place)], size = guest, size + adds - drops
+        new[INDEX(place)] = guest
+        size = size + adds - drops
         first = INDEX(_roll(bits, 0, max(size - 1, 0)))
         second = INDEX(first + (size > 1))
         new[first], new[second] = new[second], new[first]
@@ -93,7 +104,7 @@ def _keep_unrouted(moves: PaperMoves, model: RoutingModel, accepted: bool) -> No
     for i in range(moves.waiting[winner]):
         moves.unrouted[1 - winner, i] = moves.unrouted[winner, i]
 
-# %% ../../../nbs/problems/routing/moves.ipynb #f4df4065
+# %% ../../../nbs/problems/routing/moves.ipynb #4f0eb9c3
 class DefaultMoves(NamedTuple):
     """Who is close to whom, and where the incumbent has each customer."""
 
@@ -107,7 +118,9 @@ class DefaultMoves(NamedTuple):
 def _splice(model: RoutingModel, route: int, first: int, last: int, stretch: Ints) -> None:
     """In the candidate, replace the stops `first` to `last` of a route by `stretch`."""
     row = rewrite(model.parts, route)
-    old, new, size = model.stops[row ^ 1], model.stops[row], model.size[row ^ 1]
+    old = model.stops[row ^ 1]
+    new = model.stops[row]
+    size = model.size[row ^ 1]
     for i in range(first):
         new[i] = old[i]
     for i in range(len(stretch)):
@@ -124,15 +137,18 @@ def _size(model: RoutingModel, route: int) -> int:
 
 @kernel
 def _stretch(edge: int, length: int, forwards: bool, size: int) -> tuple[int, int]:
-    return (edge, min(edge + length, size)) if forwards else (max(edge - length, 0), edge)
+    if forwards:
+        return (edge, min(edge + length, size))
+    return (max(edge - length, 0), edge)
 
-# %% ../../../nbs/problems/routing/moves.ipynb #97c5df4c
+# %% ../../../nbs/problems/routing/moves.ipynb #7320cb20
 @kernel
 def _exchange(
     model: RoutingModel, home: int, place: int, away: int, edge: int, after: bool, rng: Rng
 ) -> None:
     """Move a stretch that has the stop `place` at one end to `edge` of another route, and maybe one back."""
-    rows, kind = model.parts.rows[INCUMBENT], rng.random()
+    rows = model.parts.rows[INCUMBENT]
+    kind = rng.random()
     ours = model.stops[rows[home], : _size(model, home)]
     theirs = model.stops[rows[away], : _size(model, away)]
     given = 1 if kind < 0.6 else 2 + pick(rng, 2) if kind < 0.75 else len(ours)
@@ -164,11 +180,13 @@ def _emptiest(model: RoutingModel) -> int:
             best = route
     return best
 
-# %% ../../../nbs/problems/routing/moves.ipynb #715c8d08
+# %% ../../../nbs/problems/routing/moves.ipynb #bbf5c149
 @kernel
 def _move_one(moves: DefaultMoves, model: RoutingModel, rng: Rng) -> None:
     while True:
-        customer, after, kind = 1 + pick(rng, len(moves.route) - 1), pick(rng, 2), rng.random()
+        customer = 1 + pick(rng, len(moves.route) - 1)
+        after = pick(rng, 2)
+        kind = rng.random()
         close = moves.close[after, customer]
         alone = close[:1]
         share = rng.random()
@@ -196,10 +214,12 @@ def _move_one(moves: DefaultMoves, model: RoutingModel, rng: Rng) -> None:
             continue
         return
 
-# %% ../../../nbs/problems/routing/moves.ipynb #e3623852
+# %% ../../../nbs/problems/routing/moves.ipynb #26161a76
 @kernel
 def _detour(model: RoutingModel, row: int) -> float:
-    roads, here, length = model.roads, INDEX(0), 0.0
+    roads = model.roads
+    here = INDEX(0)
+    length = 0.0
     for customer in model.stops[row, : model.size[row]]:
         possible = (
             roads.opens[here] + roads.service[here] + roads.travel[here, customer] <= roads.closes[customer]
@@ -232,4 +252,5 @@ def _keep_places(moves: DefaultMoves, model: RoutingModel, accepted: bool) -> No
             if rows[INCUMBENT, route] != rows[CANDIDATE, route]:
                 for place in range(model.size[rows[who, route]]):
                     customer = model.stops[rows[who, route], place]
-                    moves.route[customer], moves.place[customer] = route if who == CANDIDATE else -1, place
+                    moves.route[customer] = route if who == CANDIDATE else -1
+                    moves.place[customer] = place

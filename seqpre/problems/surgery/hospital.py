@@ -48,8 +48,9 @@ class Specialty:
     minutes: tuple[float, ...] = ()  # expected
     costs: tuple[float, ...] = ()  # of staying unplanned
 
-# %% ../../../nbs/problems/surgery/hospital.ipynb #2e70a375
-MAX_BLOCKS, MAX_PATIENTS = 5_000, 100_000
+# %% ../../../nbs/problems/surgery/hospital.ipynb #832288a2
+MAX_BLOCKS = 5_000
+MAX_PATIENTS = 100_000
 
 
 @dataclass(frozen=True)
@@ -79,11 +80,9 @@ class Hospital:
     @property
     def most_emergencies(self) -> int:
         """A number of emergencies that fewer than one day in a hundred million exceeds."""
-        return (
-            math.ceil(self.emergency_rate + 6 * math.sqrt(self.emergency_rate) + 4)
-            if self.emergency_rate
-            else 0
-        )
+        if self.emergency_rate:
+            return math.ceil(self.emergency_rate + 6 * math.sqrt(self.emergency_rate) + 4)
+        return 0
 
     def essentials(self) -> tuple[Any, ...]:
         """All fields as tuples, without the optional ones that are not used."""
@@ -147,12 +146,13 @@ def competition_hospital(patients: int, weeks: int = 1) -> Hospital:
         tuple(specialties),
     )
 
-# %% ../../../nbs/problems/surgery/hospital.ipynb #dc2c5392
+# %% ../../../nbs/problems/surgery/hospital.ipynb #62bed499
 def hospital_tables(hospital: Hospital) -> dict[str, pd.DataFrame]:
     """The four tables that describe `hospital`."""
     import pandas as pd
 
-    kinds, gaps = hospital.specialties, itertools.repeat(None)
+    kinds = hospital.specialties
+    gaps = itertools.repeat(None)
     blocks = [
         (*dataclasses.astuple(b)[:4], None if b.start is None else clock_text(b.start), b.length)
         for b in hospital.blocks
