@@ -27,10 +27,10 @@ def mixed(evaluate=shift, **options):
     return seqpre.Problem(evaluate, variables=VARIABLES, **{"initial": {"stock": 300}} | options)
 
 
-@pytest.mark.parametrize("method", [None, "paired", "seqpre", "seqdif", "des10", "det"])
+@pytest.mark.parametrize("method", [None, "evolution", "paired", "seqpre", "seqdif", "des10", "det"])
 def test_every_method_works_on_variables(method):
     result = seqpre.solve(mixed(), method, 4000)
-    assert result.method == (method or "evolution") and result.evaluations <= 4000
+    assert result.method == (method or "surrogate") and result.evaluations <= 4000
     assert result.solution == {"stock": pytest.approx(700, abs=60), "staff": 4, "rule": "lifo"}
 
 
@@ -216,7 +216,7 @@ def test_a_generation_goes_to_the_executor_at_once():
 
 def test_studies_and_diagnoses_take_variables():
     runs = seqpre.compare(mixed(), ["evolution", "paired"], 400, 2, workers=1)
-    assert runs.solution[0] == seqpre.solve(mixed(), budget=400).solution
+    assert runs.solution[0] == seqpre.solve(mixed(), "evolution", 400).solution
     assert seqpre.compare(mixed(), ["evolution", "paired"], 400, 2, workers=1).seconds.equals(runs.seconds)
     assert "evolution" in seqpre.diagnose(mixed(), 2000).trials.index
 

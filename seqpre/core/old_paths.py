@@ -20,7 +20,7 @@ from collections.abc import Callable
 from importlib.machinery import ModuleSpec, PathFinder
 from typing import Any, TypeVar, cast
 
-# %% ../../nbs/core/old_paths.ipynb #0286293c
+# %% ../../nbs/core/old_paths.ipynb #e5c8b115
 MOVED = {
     "api": "",
     "api.analysis": "studies.analysis",
@@ -132,12 +132,17 @@ MOVED = {
     "solving.briefing": "solving.summary",
     "solving.optimizer": "solving.ask_tell",
     "solving.team": "solving.parallel",
-    "solving.testing": "solving.final_test",
+    "solving.testing": "solving.final_test solving.verdicts",
     "studies.kit": "studies.stored_experiments",
     "studies.workers": "studies.compare",
 }
 
-# %% ../../nbs/core/old_paths.ipynb #1829f1cb
+# %% ../../nbs/core/old_paths.ipynb #9a862f23
+_RETIRED = """
+    TREND_MEMORY LEVEL_MEMORY SAFER_MEMORY LEANING CAUTION ANCHOR_SHARE COURSE_SHARE MISSED CONSTRAINED_FINISH
+    LOOK_SHARE RUNGS LADDER_REACH OFFSETS measured_prices priced drop_anchor AnchoredTrack line_through
+    AnchoredFinish settle_limits
+"""
 _RENAMED: dict[str, dict[str, Any]] = {
     "method.annealing": {"Search": "Anneal"},
     "method.protocol": {"Dials": "Parameters", "turn": "set_parameters"},
@@ -157,6 +162,14 @@ _RENAMED: dict[str, dict[str, Any]] = {
         "LONGEST_STAGE": "TUNING.longest_stage",
         "OPENING": "TUNING.opening_share",
         "SHORTEST_STAGE": "TUNING.shortest_stage",
+    },
+    "search.constraints": {
+        **{name: f"search.retired:{name}" for name in _RETIRED.split()},
+        "ANNEALING_RATE": "TUNING.rate",
+        "FENCE": "TUNING.fence",
+        "NEAR": "TUNING.near",
+        "PROBE_SHARE": "TUNING.probe_share",
+        "STAGES": "TUNING.stages",
     },
     "search.evolution.cmaes": {
         "CHOICE_RATE": "TUNING.choice_rate",

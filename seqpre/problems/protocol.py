@@ -56,7 +56,7 @@ class _Essentials(ABC):
     def fingerprint(self) -> str:
         """A digest of everything that affects a result."""
 
-# %% ../../nbs/problems/protocol.ipynb #d3b00836
+# %% ../../nbs/problems/protocol.ipynb #65e5928e
 @formerly(bench="evaluator", has_dials="has_parameters", dials="parameters")
 class BaseProblem(_Essentials):
     """What `solve` needs of any problem."""
@@ -130,6 +130,10 @@ class BaseProblem(_Essentials):
         """The cost of `solution` on the `chosen` ones of `scenarios`."""
         return self.costs(solution, [scenarios[index] for index in chosen])
 
+    def answers(self, solution: Any, scenarios: Any) -> list[Any]:
+        """For each scenario the cost as a minimum to seek, or a dict with that and other outcomes."""
+        return list((-1 if self.maximize else 1) * self.costs(solution, scenarios))
+
     def test_costs(self, solution: Any, size: int, rng: Rng) -> Floats:
         """The cost of `solution` on up to `size` scenarios that no search sees."""
         return self.costs(solution, self.sample(size, rng))
@@ -163,12 +167,13 @@ class PaperSetup(Protocol):
     def rough_optimum(self) -> float:
         """The order of magnitude of the deterministic optimum, for the paper's first temperature."""
 
-# %% ../../nbs/problems/protocol.ipynb #0ec470f2
+# %% ../../nbs/problems/protocol.ipynb #6afb0e61
 @formerly(dials="parameters")
 class PoolEvaluator:
     """A problem and its pool, during one search. All costs are to be minimised."""
 
     is_endless = False
+    may_have_penalties = False
     space: Any = None
     _spare: Any = None
     constraints: Sequence[Any] = ()
@@ -213,6 +218,12 @@ class PoolEvaluator:
     def outcomes(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
         """Like `measure`, with a third axis for the cost and the constraints."""
         return self.measure(solutions, scenarios, ledger)[..., None]
+
+    def outcomes_each(self, solutions: Sequence[Any], runs: Sequence[Ints], ledger: Ledger) -> Floats:
+        """The outcomes of each solution on its own run of scenarios, a row for each call."""
+        return np.vstack(
+            [self.outcomes([solution], run, ledger)[0] for solution, run in zip(solutions, runs)]
+        )
 
     def price(self, solutions: Sequence[Any], scenarios: Ints) -> int:
         """The most that `measure` would charge."""

@@ -80,7 +80,7 @@ class Options:
             return None
         return int(self.budget // self.workers)
 
-# %% ../../nbs/search/protocol.ipynb #3360554e
+# %% ../../nbs/search/protocol.ipynb #9291dece
 # From the first solution, notes in which to keep plain data, the evaluations that may be spent, the share of
 # all drafting that is then done, the evaluations of all drafting, and a generator: the best solution so far,
 # its expected cost, and what was spent.
@@ -94,6 +94,7 @@ class Evaluator(Protocol):
     pool: Any
     size: int  # of the pool
     machine_code: bool
+    may_have_penalties: bool  # whether a few huge steps of the cost may hide the small ones that matter
     is_endless: bool  # whether `widen` can go on and on
     space: Any  # the problem's variables, if it has any
     constraints: Sequence[Any]
@@ -109,6 +110,9 @@ class Evaluator(Protocol):
 
     def outcomes(self, solutions: Sequence[Any], scenarios: Ints, ledger: Ledger) -> Floats:
         """Like `measure`, with a third axis: the plain cost, and then the excess over each constraint."""
+
+    def outcomes_each(self, solutions: Sequence[Any], runs: Sequence[Ints], ledger: Ledger) -> Floats:
+        """The outcomes of each solution on its own run of scenarios, a row for each call."""
 
     def price(self, solutions: Sequence[Any], scenarios: Ints) -> int:
         """The most that `measure` would charge."""
@@ -275,7 +279,7 @@ class Search(ABC):
         self.rng.bit_generator.state = state["rng"]
         restore(self.ledger, state["ledger"])
 
-# %% ../../nbs/search/protocol.ipynb #5e41b330
+# %% ../../nbs/search/protocol.ipynb #e7562b5c
 class Method(NamedTuple):
     """How to set up a search."""
 
@@ -283,3 +287,4 @@ class Method(NamedTuple):
     sampler: Sampler | None = None  # if it takes its pool and its options from one
     suits: Callable[[Any], bool] = lambda problem: False  # whether it is that problem's default
     needs: str = ""  # what a problem must have, if it can't search those that it does not suit
+    wins: Callable[[Any, Options], bool] = lambda problem, options: True  # on a problem that it suits

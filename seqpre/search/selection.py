@@ -10,7 +10,7 @@ __all__ = ['TUNING', 'GOLDEN', 'MOSTLY_SPENT', 'Tuning', 'ScenarioOrder', 'scena
            'count_neighbours', 'duel_size', 'reserve', 'SelectionState', 'Selection', 'duel', 'challenge', 'choose',
            'polish', 'late_total', 'why_over']
 
-# %% ../../nbs/search/selection.ipynb #63974fd1
+# %% ../../nbs/search/selection.ipynb #8440b0c9
 import dataclasses
 import math
 from collections import Counter
@@ -24,12 +24,13 @@ from ..core.display import half_width
 from ..core.jit import Floats, Ints, Rng
 from ..core.old_paths import formerly
 from ..method.acceptance import excess
+from ..method.levels import level_bound
 from ..method.objectives import band, parse_objective
 from ..method.protocol import Ledger
 from ..method.rare_losses import extremes
 from .protocol import Evaluator, Memory, Search, SearchState, stored_as, stream
 
-# %% ../../nbs/search/selection.ipynb #7f30482b
+# %% ../../nbs/search/selection.ipynb #948118d1
 @dataclass(frozen=True)
 class Tuning:
     """The constants of the selection."""
@@ -47,6 +48,7 @@ class Tuning:
     lenient_confidence: float = 0.7  # where the search itself is evidence against the start
     overwhelming_lead: float = 5  # standard errors, after which a lenient duel ends early
     unseen_events: float = 2.5  # that a sample may well have missed
+    room: float = 2.5  # standard errors to a limit; more than 1.645, since many neighbours try their luck
     few_neighbours: int = 100  # up to so many, races can cover them
     budget_per_neighbour: int = 40  # below this a polish can't tell them apart
     polish_share: float = 0.6  # of the budget
@@ -136,7 +138,7 @@ class Winner(NamedTuple):
         """The outcome if the incumbent, `solution`, stays after all."""
         return Winner(solution, self.value - self.gap, self.costs[:0])
 
-# %% ../../nbs/search/selection.ipynb #e16dff1f
+# %% ../../nbs/search/selection.ipynb #e8e07b43
 @formerly(bench="evaluator", course="order", held="incumbent_costs")
 @dataclass
 class Race:
@@ -147,6 +149,7 @@ class Race:
     objective: Any
     limit: int  # on `ledger.spent`
     surprises: list[float] = field(default_factory=list)  # the sizes of extreme differences so far
+    excesses: dict[int, Floats] = field(default_factory=dict, kw_only=True)  # of each runner, by its id
 
     def affords(self, solutions: Sequence[Any], scenarios: Ints, reserve: int = 0) -> bool:
         """Whether all `solutions` can meet all `scenarios`, with `reserve` evaluations to spare."""
@@ -154,7 +157,19 @@ class Race:
 
     def run(self, solutions: Sequence[Any], scenarios: Ints) -> Floats:
         """Their costs, by solution and scenario."""
-        return self.evaluator.measure(solutions, scenarios, self.ledger)
+        if not self.evaluator.constraints:
+            return self.evaluator.measure(solutions, scenarios, self.ledger)
+        seen = self.evaluator.outcomes(solutions, scenarios, self.ledger)
+        for solution, more in zip(solutions, seen[..., 1:]):
+            self.excesses[id(solution)] = np.vstack([self.excesses.get(id(solution), more[:0]), more])
+        return seen[..., 0]
+
+    def admits(self, solution: Any, is_last_round: bool) -> bool:
+        """Whether a challenger may still keep the limits; or at the end, whether it clearly does."""
+        if not self.evaluator.constraints:
+            return True
+        errors = TUNING.room if is_last_round else -TUNING.room
+        return bool(np.all(level_bound(self.evaluator.constraints, self.excesses[id(solution)], errors) <= 0))
 
     def arrange(self, order: ScenarioOrder, incumbent_costs: Floats) -> tuple[ScenarioOrder, Floats]:
         """The scenarios and the incumbent's costs, in the order for the challengers."""
@@ -186,7 +201,7 @@ def _survivors(rivals: list[Winner]) -> list[Winner]:
     hopeful.sort(key=lambda rival: rival.gap)
     return hopeful[: (len(rivals) + 1) // 2]
 
-# %% ../../nbs/search/selection.ipynb #3c818398
+# %% ../../nbs/search/selection.ipynb #1367f53f
 def run_race(
     race: Race, incumbent: Any, challengers: Sequence[Any], order: ScenarioOrder, first: float = 0
 ) -> Winner:
@@ -194,6 +209,7 @@ def run_race(
 
     `first` is the length of the first round, if it should not be the usual share.
     """
+    race.excesses.clear()
     order, incumbent_costs = race.arrange(order, race.run([incumbent], order.scenarios)[0])
     length = len(order.scenarios)
     size = _first_round(race.objective, length, first)
@@ -210,7 +226,7 @@ def run_race(
         for rival, more in zip(rivals, race.run(solutions, scenarios)):
             costs = np.concatenate([rival.costs, more])
             ran.append(Winner(rival.solution, math.nan, costs, *race.gap(costs, incumbent_costs, order)))
-        rivals = _survivors(ran)
+        rivals = _survivors([rival for rival in ran if race.admits(rival.solution, stop == length)])
         done = stop
         size *= 2
     best = Winner(incumbent, math.nan, incumbent_costs)
@@ -282,7 +298,7 @@ def _with_selection_state(search: Search) -> SelectionState:
         search.memory.update(entries)
     return search.current
 
-# %% ../../nbs/search/selection.ipynb #f955bf82
+# %% ../../nbs/search/selection.ipynb #970f891c
 @formerly(bench="evaluator", track="race", course="polish_order", crown="accept", evidence="confidence")
 class Selection:
     """The races at the end of a search. It writes the incumbent and its cost to the search's state."""
@@ -301,7 +317,7 @@ class Selection:
             self.duel_size //= 2
             self.confidence = TUNING.lenient_confidence
         self.duel_cost = 0
-        if search.start.is_users:
+        if search.start.is_users and not self.evaluator.constraints:  # else the screen has held the duel
             self.duel_cost = 2 * (self.duel_size + len(self.rare))
 
     @property
@@ -336,7 +352,8 @@ class Selection:
     def is_start(self, solution: Any) -> bool:
         """Whether this is the user's own start."""
         start = self.search.start
-        return start.is_users and self.name(solution) == self.name(start.solution)
+        is_defended = start.is_users and not self.evaluator.constraints
+        return is_defended and self.name(solution) == self.name(start.solution)
 
     def accept(self, winner: Winner | None) -> None:
         """Make `winner` the answer, and note its extreme costs for the summary."""
@@ -345,6 +362,8 @@ class Selection:
         costs = winner.costs[:, 0] if winner.costs.ndim > 1 else winner.costs
         self.state.solution = winner.solution
         self.state.cost = winner.value
+        if winner.gap and self.evaluator.constraints:
+            self.state.broken_limits = []
         self.state.extreme_costs = costs[extremes(costs)][: TUNING.extremes_noted].tolist()
 
 # %% ../../nbs/search/selection.ipynb #bc70bf7b

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['TRIES', 'Space', 'with_total', 'nearest_allowed', 'way_in', 'ready_move']
+__all__ = ['TRIES', 'ROOM_TRIES', 'LEAST_ROOM', 'Space', 'with_total', 'nearest_allowed', 'way_in', 'ready_move', 'has_room']
 
 # %% ../../nbs/search/space.ipynb #b8e3f2c4
 import copy
@@ -217,3 +217,25 @@ def ready_move(space: Space, solution: Any, rng: Rng, least: float = 0.01, most:
         if allowed and not np.array_equal(space.point(other), space.point(solution)):
             return other
     return copy.copy(solution)
+
+# %% ../../nbs/search/space.ipynb #b6a08b05
+ROOM_TRIES = 300
+LEAST_ROOM = 0.02  # of the steps; even a corner of a region allows a good many more
+
+
+def has_room(space: Space, solution: Any, rng: Rng) -> bool:
+    """Whether `feasible` allows some share of the small steps from `solution`, if need be with the same total."""
+    names = [name for name, axis in space.axes.items() if axis.low < axis.high]
+    if space.feasible is None or not names:
+        return True
+    allowed = 0
+    for _ in range(ROOM_TRIES):
+        other = copy.copy(solution)
+        for place in rng.permutation(len(names))[: rng.integers(1, 3)]:
+            _nudge(space, other, names[place], rng.normal(0, 0.1), rng)
+        if not space.allows(other):
+            other = with_total(space, other, solution, rng)
+        allowed += space.allows(other) and not np.allclose(space.point(other), space.point(solution))
+        if allowed >= LEAST_ROOM * ROOM_TRIES:
+            return True
+    return False

@@ -96,7 +96,7 @@ class Choice:
             tuple(sorted(options, key=repr) if isinstance(given, set | frozenset) else options),
         )
 
-# %% ../../nbs/search/variables.ipynb #5032ec67
+# %% ../../nbs/search/variables.ipynb #8e798dc7
 STEPS_IN_RANGE = 4
 OPEN_STEP = 0.5
 KNEE = 0.25
@@ -158,7 +158,7 @@ class Axis:
         if self.is_whole:
             return round(value)
         if self.variable.low < value < self.variable.high:
-            return float(f"{value:.14g}")
+            return float(min(max(float(f"{value:.14g}"), self.variable.low), self.variable.high))
         return float(value)
 
     def grain(self, coordinate: float) -> float:

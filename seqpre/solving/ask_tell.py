@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Optimizer']
 
-# %% ../../nbs/solving/ask_tell.ipynb #1fe5965c
+# %% ../../nbs/solving/ask_tell.ipynb #536fc719
 import reprlib
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -20,7 +20,7 @@ from ..problems.own.calls import Pending, Trial, checked, failure, hand_over
 from ..problems.plans import as_solution
 from ..problems.protocol import BaseProblem
 from ..search.searches import find_method
-from .checkpoint import Checkpoint
+from .checkpoint import Checkpoint, method_in, method_to_resume
 from .final_test import conclude, run_test
 from .result import Result
 from .run import Run
@@ -41,7 +41,7 @@ def _go_on(keeper: Checkpoint, answers: list[Any]) -> list[Trial]:
         return list(pending.args[0])
     return []
 
-# %% ../../nbs/solving/ask_tell.ipynb #559a2206
+# %% ../../nbs/solving/ask_tell.ipynb #e4b3e508
 class Optimizer:
     """A search whose simulations you make yourself.
 
@@ -69,6 +69,7 @@ class Optimizer:
         checkpoint: PathLike | None = None,
         **options: Any,
     ) -> None:
+        method = method_to_resume(problem, method, checkpoint)
         problem, settings = prepare(problem, method=method, budget=budget, seed=seed, **options)
         if not problem.is_costly or settings.time_limit:
             raise InputError(
@@ -131,9 +132,9 @@ class Optimizer:
     def __reduce__(self) -> tuple[Any, ...]:
         return _resumed, (*self._arguments, self._keeper.dumps(), "the pickle")
 
-# %% ../../nbs/solving/ask_tell.ipynb #ee6a4109
+# %% ../../nbs/solving/ask_tell.ipynb #af2812b6
 def _resumed(problem: BaseProblem, options: dict[str, Any], data: bytes, source: str) -> Optimizer:
-    optimizer = Optimizer(problem, **options)
+    optimizer = Optimizer(problem, **options | {"method": method_in(data)})
     optimizer._keeper.loads(data, source)
     return optimizer
 

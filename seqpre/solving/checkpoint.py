@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['LONGEST_JOURNAL', 'CHANGED', 'Checkpoint']
+__all__ = ['LONGEST_JOURNAL', 'CHANGED', 'method_in', 'method_to_resume', 'Checkpoint']
 
-# %% ../../nbs/solving/checkpoint.ipynb #8e445cf8
+# %% ../../nbs/solving/checkpoint.ipynb #a2c98564
 import functools
 import hashlib
 import json
@@ -24,6 +24,7 @@ from ..core.storage import check_header, decode, digest, encode, header, load_al
 from ..files.text import PathLike, replacing
 from ..problems.own.cache import Journal
 from ..problems.own.fingerprints import essence, is_installed
+from ..search.searches import SEARCHES
 from .run import Run
 
 # %% ../../nbs/solving/checkpoint.ipynb #a8074891
@@ -64,7 +65,24 @@ def _unpack(run: Run, body: bytes, version: int) -> Any:
         lambda t: _options(run)[t["$option"]] if "$option" in t else load(bytes.fromhex(t["$pickle"])),
     )
 
-# %% ../../nbs/solving/checkpoint.ipynb #fddec3ee
+# %% ../../nbs/solving/checkpoint.ipynb #a0420638
+def method_in(data: bytes) -> str | None:
+    """The method that a checkpoint began with, so that it goes on with that where the default has changed."""
+    try:
+        return str(json.loads(data.partition(b"\n")[0])["run"]["method"])
+    except (ValueError, LookupError, TypeError, RecursionError):  # resuming will say what is wrong
+        return None
+
+
+def method_to_resume(problem: Any, method: str | None, path: PathLike | None) -> str | None:
+    """`method`; or if it is left to us and the file is of a default search of variables, that search."""
+    if method is not None or path is None or not getattr(problem, "space", None) or not Path(path).is_file():
+        return method
+    with Path(path).open("rb") as file:
+        stored = method_in(file.readline())
+    return stored if stored in SEARCHES else None
+
+
 def _identity(run: Run, version: int = 2) -> dict[str, Any]:
     first = essence(run.first)
     if "object " in repr(first) and version == 1:

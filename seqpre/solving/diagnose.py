@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['SUITS_SEQPRE', 'SUITS_PAIRING', 'TOO_SMALL', 'rank_one_share', 'paired_share', 'Diagnosis', 'diagnose']
 
-# %% ../../nbs/solving/diagnose.ipynb #724a843a
+# %% ../../nbs/solving/diagnose.ipynb #99572aa3
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,14 +26,16 @@ from seqpre.core.display import (
     method_style,
     with_error,
 )
-from ..core.errors import InputError, whole
+from ..core.errors import InputError, listing, whole
 from ..core.jit import Floats, Rng
 from ..method.protocol import propose, settle
 from ..method.rare_losses import extremes
 from ..method.samplers import COMPARED, DEFAULT_SAMPLER
+from ..problems.own.model import cost_of
 from ..problems.protocol import BaseProblem, check_problem
 from ..search.protocol import stream
 from ..search.searches import default_method
+from .result import Result
 from .settings import Settings
 from .solve import solve
 
@@ -61,7 +63,7 @@ def paired_share(matrix: Floats) -> float:
     """The share of that variance which cancels in the difference of two successive rows."""
     return _share(np.diff(matrix, axis=0).var(axis=1) / 2, matrix)
 
-# %% ../../nbs/solving/diagnose.ipynb #c451f066
+# %% ../../nbs/solving/diagnose.ipynb #e30fbc57
 SUITS_SEQPRE, SUITS_PAIRING, TOO_SMALL = 0.7, 0.5, 0.3  # shares
 
 
@@ -71,6 +73,11 @@ def _advice(found: Diagnosis) -> Iterator[str]:
             f"There are rare losses or gains, which a small sample misses. Use {DEFAULT_SAMPLER}, "
             "with a budget of "
             f"{max(200 * found.audited // found.extreme, 5000):,} or more, and a large test_size."
+        )
+    elif found.noisy_limits:
+        yield (
+            f"The scenario changes {listing(found.noisy_limits)}, on which there is a limit. Knowing its level "
+            "takes many scenarios, so don't use a small fixed sample."
         )
     elif not found.varies:
         yield (
@@ -93,7 +100,12 @@ def _advice(found: Diagnosis) -> Iterator[str]:
         )
     elif found.idle >= 1 - TOO_SMALL:
         yield "Most moves change no cost at all: they may be too small. Try larger ones."
-    trials = found.trials.sort_values("test", ascending=not found.maximize)
+    is_feasible = ~found.trials.index.isin(found.infeasible)
+    if found.infeasible:
+        yield f"In the trials, the answer of {listing(list(map(method_label, found.infeasible)))} did not keep the limits."
+    if not is_feasible.any():
+        return
+    trials = found.trials[is_feasible].sort_values("test", ascending=not found.maximize)
     clear = (trials.test - trials.test.iloc[0]).abs() > 2 * np.hypot(trials.stderr, trials.stderr.iloc[0])
     behind = " and ".join(map(method_label, trials.index[clear]))
     leader = method_label(trials.index[0])
@@ -103,7 +115,7 @@ def _advice(found: Diagnosis) -> Iterator[str]:
         else "The trials can't tell the methods apart."
     )
 
-# %% ../../nbs/solving/diagnose.ipynb #696661e5
+# %% ../../nbs/solving/diagnose.ipynb #faac19f8
 @dataclass(repr=False, eq=False)
 class Diagnosis(Summary):
     """What `diagnose` found.
@@ -121,6 +133,8 @@ class Diagnosis(Summary):
     trials
         For a short run of each method: evaluations per decision, train, test, its standard error, and the
         gap.
+    noisy_limits, infeasible
+        The limited outcomes that a scenario changed, and the methods whose trial did not keep the limits.
     evaluations
         What the diagnosis cost in all.
     """
@@ -136,6 +150,8 @@ class Diagnosis(Summary):
     improving: float = 0.0
     idle: float = 0.0
     maximize: bool = False
+    noisy_limits: tuple[str, ...] = ()
+    infeasible: tuple[str, ...] = ()
 
     @property
     def advice(self) -> str:
@@ -241,34 +257,44 @@ def _moves(problem: BaseProblem, solution: Any, count: int, scenarios: Any, rng:
         clear = gains.mean(axis=1) > 2 * gains.std(axis=1) / math.sqrt(len(own) - 1)
     return float(clear.mean()), float((gains == 0).all(axis=1).mean())
 
-# %% ../../nbs/solving/diagnose.ipynb #0ca7b63b
-def _trials(problem: BaseProblem, budget: int, seed: int) -> tuple[pd.DataFrame, Any, int]:
-    """A short run of each method, the best one's answer, and the evaluations spent."""
+# %% ../../nbs/solving/diagnose.ipynb #8cf404da
+def _trials(problem: BaseProblem, budget: int, seed: int) -> tuple[pd.DataFrame, list[Result], int]:
+    """A short run of each method, their results, and the evaluations spent."""
     import pandas as pd
 
     methods = dict.fromkeys([*COMPARED, default_method(problem)])
     share = budget // len(methods)
+    test_size = int(min(share // 5, problem.test_limit))
+    small = min(share // 6, 100)  # a pool on which train can be computed, and not just estimated
     rows = {}
     runs = []
     spent = 0
-    test_size = int(min(share // 5, problem.test_limit))
-    small = min(share // 6, 100)  # a pool on which train can be computed, and not just estimated
     for method in methods:
         options: dict[str, Any] = {} if Settings(method).is_fixed else {"pool": small}
-        runs.append(
-            run := solve(problem, method, share - test_size - small, seed, test_size=test_size, **options)
-        )
+        run = solve(problem, method, share - test_size - small, seed, test_size=test_size, **options)
         train = problem.costs(run.solution, problem.pool(run.settings["pool"], stream(seed, "pool")))
         effort = run.evaluations / max(run.decisions, 1)
         rows[method] = effort, train.mean(), run.test, run.stderr, run.test - train.mean()
+        runs.append(run)
         spent += run.evaluations + run.test_size + len(train)
     trials = pd.DataFrame(rows, index=["per_decision", "train", "test", "stderr", "gap"]).T.rename_axis(
         "method"
     )
     trials.attrs["test_size"] = test_size
-    return trials, min(runs, key=lambda run: -run.test if run.maximize else run.test).solution, spent
+    return trials, runs, spent
 
-# %% ../../nbs/solving/diagnose.ipynb #961845b6
+
+def _noisy_limits(problem: BaseProblem, audits: list[list[Any]], runs: list[Result]) -> tuple[str, ...]:
+    """The limited outcomes that differed between scenarios, in the audits or in the tests of the trials."""
+
+    def varies(name: str) -> bool:
+        in_audits = ({answer[name] for answer in answers if isinstance(answer, dict)} for answers in audits)
+        in_tests = ((run.outcomes or {}).get(name, {"stderr": 0})["stderr"] > 1e-12 for run in runs)
+        return any(len(values) > 1 for values in in_audits) or any(in_tests)
+
+    return tuple(filter(varies, dict.fromkeys(limit.outcome for limit in problem.constraints)))
+
+# %% ../../nbs/solving/diagnose.ipynb #be48d48c
 def diagnose(problem: BaseProblem, budget: int = 5000, seed: int = 0) -> Diagnosis:
     """Measure how well a problem suits the sequential methods.
 
@@ -293,13 +319,26 @@ def diagnose(problem: BaseProblem, budget: int = 5000, seed: int = 0) -> Diagnos
     scenarios = problem.pool(2 * side, stream(seed, "pool"))
     matrix, chain, spent = _chain_costs(problem, side, scenarios, seed)
     many = problem.pool(min(budget // 10, 2000), stream(seed, "review"))
-    audits = [problem.costs(solution, many) for solution in (chain[0], chain[-1])]
+    answers = [problem.answers(solution, many) for solution in (chain[0], chain[-1])]
+    audits = [np.array([cost_of(answer) for answer in audit]) for audit in answers]
     rare = {*extremes(audits[0]), *extremes(audits[1])}
     varies = any(costs.min() < costs.max() for costs in (*audits, *matrix))
     spent += 2 * len(audits[0]) + matrix.size + matrix.shape[1]
-    trials, best, used = _trials(problem, budget - spent, seed)
+    trials, runs, used = _trials(problem, budget - spent, seed)
+    best = min(runs, key=lambda run: (not run.feasible, -run.test if run.maximize else run.test)).solution
+    infeasible = tuple(run.method for run in runs if problem.constraints and not run.feasible)
     moves = _moves(problem, best, side, scenarios, stream(seed, "finish"))
     shares = rank_one_share(matrix), paired_share(matrix)
     return Diagnosis(
-        matrix, *shares, trials, spent + used, len(audits[0]), len(rare), varies, *moves, problem.maximize
+        matrix,
+        *shares,
+        trials,
+        spent + used,
+        len(audits[0]),
+        len(rare),
+        varies,
+        *moves,
+        problem.maximize,
+        _noisy_limits(problem, answers, runs),
+        infeasible,
     )

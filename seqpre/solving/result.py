@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['LONGEST_SOLUTION', 'Result']
 
-# %% ../../nbs/solving/result.ipynb #b4213ddd
+# %% ../../nbs/solving/result.ipynb #74dc6dac
 import dataclasses
 import json
 import math
@@ -23,12 +23,13 @@ from ..core.storage import check_header, decode, encode, header
 from ..files.text import PathLike, read_bytes, replacing
 from ..search.protocol import HISTORY_COLUMNS
 from .summary import Briefed, briefing_lines
+from .verdicts import outcome_lines
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/solving/result.ipynb #53705259
+# %% ../../nbs/solving/result.ipynb #23fc5315
 def _cost_line(result: Result) -> str:
     if math.isinf(result.test):
         return "infeasible in some of the test's scenarios"
@@ -41,18 +42,6 @@ def _cost_line(result: Result) -> str:
     return line
 
 
-def _outcome_line(result: Result, name: str) -> str:
-    seen = (result.outcomes or {})[name]
-    line = "{} (95% interval {} to {})".format(
-        *(figure(seen[key], seen["stderr"]) for key in ("mean", "low", "high"))
-    )
-    for verdict in result.constraints:
-        if verdict["outcome"] == name:
-            line += f"; {verdict['rule']}: {'met' if verdict['met'] else 'not met'}"
-            line += "" if verdict["clear"] else ", but the interval reaches across the limit"
-    return line
-
-# %% ../../nbs/solving/result.ipynb #866dfd6d
 LONGEST_SOLUTION = 300  # characters, in a summary
 
 
@@ -91,7 +80,7 @@ def _plot_history(result: Result, ax: Axes) -> Axes:
     ax.legend()
     return ax
 
-# %% ../../nbs/solving/result.ipynb #9002dab4
+# %% ../../nbs/solving/result.ipynb #b00b2dc6
 @dataclass(repr=False, eq=False)
 class Result(Briefed):
     """The outcome of `solve`. Costs are in the problem's own units and sign.
@@ -117,8 +106,8 @@ class Result(Briefed):
         For each other outcome that the simulator returns: its `mean` and `stderr` on the test, and the `low`
         and `high` end of its 95% interval.
     constraints
-        For each constraint: its `outcome` and `rule`, whether it is `met` on the test, and whether that is
-        `clear`.
+        For each constraint: its `outcome` and `rule`, whether it is `met`, and whether the test alone makes that
+        `clear`. Where it does not, the search's larger sample decides.
     failures
         How many calls of the simulator failed.
     briefing
@@ -155,8 +144,8 @@ class Result(Briefed):
 
     @property
     def feasible(self) -> bool:
-        """False if the solution cost infinity in the test, or breaks a constraint."""
-        return not math.isinf(self.test) and not any(verdict["broken"] for verdict in self.constraints)
+        """False if the solution cost infinity in the test, or a constraint is not met."""
+        return not math.isinf(self.test) and all(verdict["met"] for verdict in self.constraints)
 
     @property
     def history(self) -> pd.DataFrame:
@@ -177,7 +166,7 @@ class Result(Briefed):
         lines = {"Problem": f"{self.problem} (maximised)" if self.maximize else self.problem}
         if self.test_size:
             lines[self.briefing.get("cost_name", "Cost")] = _cost_line(self)
-        outcomes = {f"Mean {name}": _outcome_line(self, name) for name in self.outcomes or ()}
+        outcomes = outcome_lines(self.outcomes or {}, self.constraints, self.test_size > 0)
         lines |= briefing_lines(self.briefing, self.stderr, self.notes, outcomes)
         lines |= _search_lines(self)
         return lines | (self._plan_line() or {"Solution": _shortened(str(self.solution))})

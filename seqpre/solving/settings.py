@@ -122,15 +122,17 @@ class Settings(Options):
             del stored["workers"]
         return stored
 
-# %% ../../nbs/solving/settings.ipynb #05fdb6d4
+# %% ../../nbs/solving/settings.ipynb #fd48646f
 def prepare(problem: BaseProblem, **options: Any) -> tuple[BaseProblem, Settings]:
     """The problem and settings of a run, checked against each other."""
     options = check_options(options, [field.name for field in dataclasses.fields(Options)])
     check_problem(problem)
-    if options.get("method") is None:
-        options["method"] = default_method(problem)
     if str(options.get("budget")).lower() == "auto":
         options["budget"] = problem.auto_budget()
+    if options.get("method") is None:
+        asked = Options(**options)
+        _check_limits(asked)
+        options["method"] = default_method(problem, asked)
     settings = Settings(**options)
     if (method := find_method(settings.method)).needs and not method.suits(problem):
         raise InputError(f"{settings.method} needs a problem with {method.needs}.")

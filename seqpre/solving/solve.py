@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['SLICE', 'PARALLEL_SLICE', 'COMPILED_SLICE', 'solve']
 
-# %% ../../nbs/solving/solve.ipynb #a180276d
+# %% ../../nbs/solving/solve.ipynb #f7872c4d
 import math
 from collections.abc import Callable
 from typing import Any
@@ -19,7 +19,7 @@ from ..files.text import PathLike
 from ..method.protocol import elapsed
 from ..problems.plans import as_solution
 from ..problems.protocol import BaseProblem
-from .checkpoint import Checkpoint
+from .checkpoint import Checkpoint, method_to_resume
 from .final_test import conclude, run_test
 from .parallel import ParallelSearch
 from .result import Result
@@ -93,7 +93,7 @@ def _conduct(
             checkpoint.write()
     return conclude(run, answers, stopped)
 
-# %% ../../nbs/solving/solve.ipynb #df548d81
+# %% ../../nbs/solving/solve.ipynb #b2cf39da
 def solve(
     problem: BaseProblem,
     method: str | None = None,
@@ -188,7 +188,7 @@ def solve(
     limits = {"budget": budget, "time_limit": time_limit, "target": target, "test_size": test_size}
     problem, settings = prepare(
         problem,
-        method=method,
+        method=method_to_resume(problem, method, checkpoint),
         seed=seed,
         setup=setup,
         objective=objective,

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['MOST_REMEMBERED', 'PROBES', 'WITNESSES', 'Memory', 'fetch', 'Journal']
+__all__ = ['MOST_REMEMBERED', 'PROBES', 'WITNESSES', 'Memory', 'fetch', 'fetch_each', 'Journal']
 
 # %% ../../../nbs/problems/own/cache.ipynb #bc586b02
 import zlib
@@ -58,16 +58,23 @@ class Memory:
         self.probes = state["probes"]
         self.is_noisy = state["is_noisy"]
 
-# %% ../../../nbs/problems/own/cache.ipynb #da68c0d8
+# %% ../../../nbs/problems/own/cache.ipynb #ddd858f7
 def fetch(
     memory: Memory, caller: Caller, solutions: Sequence[tuple[Any, str | None]], scenarios: Any
 ) -> tuple[list[Any], int]:
     """The answers for solutions with their keys, scenario by scenario, and how many calls they took."""
+    return fetch_each(memory, caller, solutions, [scenarios] * len(solutions))
+
+
+def fetch_each(
+    memory: Memory, caller: Caller, solutions: Sequence[tuple[Any, str | None]], runs: Sequence[Any]
+) -> tuple[list[Any], int]:
+    """Like `fetch`, where each solution has its own run of scenarios."""
     answers = memory.answers
     slots = list[Any]()
     new = dict[Any, None]()
     trials = list[tuple[Any, Trial]]()
-    for solution, key in solutions:
+    for (solution, key), scenarios in zip(solutions, runs):
         own = range(len(slots), len(slots) + len(scenarios)) if key is None else memory.slots(key, scenarios)
         for slot, index in zip(own, scenarios):
             if slot in answers or slot in new:

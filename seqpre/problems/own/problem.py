@@ -85,7 +85,7 @@ def _is_numeric(scenarios: list[Any]) -> bool:
         for s in scenarios
     )
 
-# %% ../../../nbs/problems/own/problem.ipynb #c5c5bbec
+# %% ../../../nbs/problems/own/problem.ipynb #0ce95028
 class OwnProblem(BaseProblem):
     """What a search asks of a `Problem`. It has no paper's setup, so `paper` changes nothing."""
 
@@ -186,15 +186,18 @@ class OwnProblem(BaseProblem):
         """A copy of the model's incumbent."""
         return private_copy(model.solutions[INCUMBENT])
 
+    def answers(self, solution: Any, scenarios: list[Any], executor: Any = None) -> list[Any]:
+        """For each scenario the cost as a minimum to seek, or a dict with that and other outcomes."""
+        if not self.allows(solution):
+            return [math.inf] * len(scenarios)
+        named = [constraint.outcome for constraint in self.constraints]
+        caller = Caller(self.evaluate, -1.0 if self.maximize else 1.0, executor, named)
+        return list(caller.run([Trial(solution, scenario) for scenario in scenarios]))
+
     def costs(self, solution: Any, scenarios: list[Any], executor: Any = None) -> Floats:
         """What `evaluate` gives for `solution` on each scenario."""
         sign = -1.0 if self.maximize else 1.0
-        trials = [Trial(solution, scenario) for scenario in scenarios]
-        if self.allows(solution):
-            answers = Caller(self.evaluate, sign, executor).run(trials)
-        else:
-            answers = [math.inf] * len(trials)
-        return np.array([sign * cost_of(answer) for answer in answers])
+        return np.array([sign * cost_of(answer) for answer in self.answers(solution, scenarios, executor)])
 
 # %% ../../../nbs/problems/own/problem.ipynb #e36dba53
 class Problem(OwnProblem):

@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Cooling', 'paper_cooling', 'temperature', 'calibrate', 'calibrated_cooling', 'Progress', 'Anneal', 'new_search',
-           'record', 'anneal']
+__all__ = ['SMALL_SHARE', 'SMALL_STEPS', 'Cooling', 'paper_cooling', 'temperature', 'calibrate', 'calibrated_cooling', 'Progress',
+           'Anneal', 'new_search', 'record', 'anneal']
 
 # %% ../../../nbs/search/annealing/loop.ipynb #85ecb529
 import math
@@ -20,7 +20,7 @@ from ...core.jit import Floats, Rng, kernel
 from ...method.protocol import Ledger, begin, decide, elapsed, estimate, propose, settle
 from ..protocol import HISTORY_COLUMNS
 
-# %% ../../../nbs/search/annealing/loop.ipynb #44d709e3
+# %% ../../../nbs/search/annealing/loop.ipynb #73d85b2f
 @dataclass(slots=True)
 class Cooling:
     """A geometric schedule, in units of `scale`."""
@@ -30,6 +30,7 @@ class Cooling:
     scale: float = 1.0
     calibrating: bool = False
     observed: int = 0
+    small: float = -1.0  # the size of a small step, which caps `scale`; negative if none is kept
 
 
 def paper_cooling(optimum: float) -> Cooling:
@@ -48,26 +49,37 @@ def temperature(cooling: Cooling, ledger: Ledger) -> float:
         * math.exp(cooling.log_ratio * min(elapsed(ledger) / ledger.horizon, 1.0))
     )
 
-# %% ../../../nbs/search/annealing/loop.ipynb #85b3f8b4
+# %% ../../../nbs/search/annealing/loop.ipynb #fbf822a7
+SMALL_SHARE = 0.1  # of the steps, which are smaller than a small one
+SMALL_STEPS = 10.0  # that the unit of temperature may be
+
+
 @kernel
 def calibrate(cooling: Cooling, difference: float) -> None:
     """Move `scale` towards the median size of the differences. Ties carry no information."""
     if difference == 0:
         return
+    size = abs(difference)
     cooling.observed += 1
     nudge = 1.0 + max(2.0 / cooling.observed, 0.01)
     if cooling.observed == 1:
-        cooling.scale = abs(difference)
-    elif abs(difference) > cooling.scale:
+        cooling.scale = size
+    elif size > cooling.scale:
         cooling.scale *= nudge
     else:
         cooling.scale /= nudge
+    if cooling.small == 0:
+        cooling.small = size
+    elif cooling.small > 0:
+        cooling.small *= nudge ** (4 * (SMALL_SHARE - (size < cooling.small)))
+        cooling.scale = min(cooling.scale, SMALL_STEPS * cooling.small)
 
 
-def calibrated_cooling(horizon: float) -> Cooling:
+def calibrated_cooling(horizon: float, may_have_penalties: bool = False) -> Cooling:
     """A schedule in units of the median step. A longer run can afford to start hotter."""
     first = min(0.05 * (horizon / 25_000) ** 0.35, 0.5)
-    return Cooling(first, math.log(0.0025 / first), scale=0.0, calibrating=True)
+    small = 0.0 if may_have_penalties else -1.0
+    return Cooling(first, math.log(0.0025 / first), scale=0.0, calibrating=True, small=small)
 
 # %% ../../../nbs/search/annealing/loop.ipynb #a1de9c0b
 @dataclass(slots=True)

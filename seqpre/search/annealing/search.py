@@ -28,7 +28,7 @@ from seqpre.search.selection import (
 # %% auto #0
 __all__ = ['TUNING', 'Phase', 'AnnealingState', 'Tuning', 'Annealing', 'Annealer']
 
-# %% ../../../nbs/search/annealing/search.ipynb #3ade58d5
+# %% ../../../nbs/search/annealing/search.ipynb #06df57cf
 import functools
 import math
 from typing import Any, cast
@@ -47,15 +47,8 @@ from seqpre.search.annealing.loop import (
     record,
     temperature,
 )
-from seqpre.search.constraints import (
-    CONSTRAINED_FINISH,
-    LADDER_REACH,
-    STAGES,
-    AnchoredFinish,
-    line_through,
-    settle_limits,
-    steer,
-)
+from ..constraints import TUNING as STEERING
+from ..constraints import steer
 from seqpre.search.protocol import (
     DEFAULT_BUDGET,
     UNLIMITED,
@@ -66,8 +59,10 @@ from seqpre.search.protocol import (
     Start,
     stream,
 )
+from ..screen import after_screen, enter, entrant, screen
+from ..surrogate.rounds import finalists, learn, learning_limit
 
-# %% ../../../nbs/search/annealing/search.ipynb #199edcae
+# %% ../../../nbs/search/annealing/search.ipynb #c6c92d6b
 class Phase(Enum):
     """The phases of a run, in order."""
 
@@ -75,6 +70,8 @@ class Phase(Enum):
     OPENING = "opening"  # the starts are raced
     ANNEALING = "annealing"
     CHOOSING = "choosing"
+    LEARNING = "learning"  # a model of the variables finds the border of a limit that binds
+    SCREENING = "screening"
     POLISHING = "polishing"
     OVER = "over"
 
@@ -90,7 +87,7 @@ class AnnealingState(SteeringState):
     is_opened: bool = stored_as("opened", False)  # the starts have been raced
     is_paced: bool = stored_as("paced", False)  # it knows when time will run out
 
-# %% ../../../nbs/search/annealing/search.ipynb #52f6e798
+# %% ../../../nbs/search/annealing/search.ipynb #c3d38458
 @dataclass(frozen=True)
 class Tuning:
     """The constants of an annealing run."""
@@ -116,9 +113,9 @@ def _cooling(evaluator: Evaluator, options: Options, horizon: float) -> Cooling:
         return Cooling(first, math.log(last / first))
     if options.cooling == "paper":
         return paper_cooling(evaluator.optimum())
-    return calibrated_cooling(horizon)
+    return calibrated_cooling(horizon, evaluator.may_have_penalties)
 
-# %% ../../../nbs/search/annealing/search.ipynb #e6a0f946
+# %% ../../../nbs/search/annealing/search.ipynb #b13a85e1
 class Annealing(Search):
     """The loop and a sampler, set up on an evaluator."""
 
@@ -135,8 +132,9 @@ class Annealing(Search):
             self.neighbours = count_neighbours(evaluator, start.solution, stream(options.seed, "finish"))
             self.stages = TUNING.audits
         if evaluator.constraints:
-            self.stages = STAGES
+            self.stages = STEERING.stages
 
+        self.current = AnnealingState(solution=start.solution, phase=self._first_phase(), total=options.limit)
         budget = max(self._before_selection(options.limit), kind.least_budget(options))
         horizon = float(budget if options.budget else FIRST_HORIZON)
         in_form = for_numba if evaluator.machine_code else for_python
@@ -146,7 +144,6 @@ class Annealing(Search):
         start_grade = start.is_good + bool(start.is_warm or start.rivals)
         self.sampler = in_form(kind.new(evaluator.size, options, start_grade))
         self.model = evaluator.model(start.solution)
-        self.current = AnnealingState(solution=start.solution, phase=self._first_phase(), total=options.limit)
         if not evaluator.constraints:  # prices must be set before the first step; an audit can wait
             self.current.audits = 1
 
@@ -159,11 +156,19 @@ class Annealing(Search):
         return Phase.OPENING if self.start.rivals else Phase.ANNEALING
 
     def _before_selection(self, total: int) -> int:
-        if self.evaluator.constraints:
-            return total - int(CONSTRAINED_FINISH * total)
-        if self.kind.from_paper and not self.start.is_users:
+        has_duel = self.start.is_users or bool(self.evaluator.constraints)
+        if self.kind.from_paper and not has_duel:
             return total
-        return total - reserve(total, self.start.is_users, self.neighbours)
+        kept = reserve(total, has_duel, self.neighbours)
+        if self.has_met_a_limit:
+            kept = max(kept, int(STEERING.selection_share * total))
+        return total - kept
+
+    @property
+    def has_met_a_limit(self) -> bool:
+        """Whether an incumbent has come near a limit, or none has been inside."""
+        state = self.current
+        return state.dearest is not None and (state.prices is None or bool(state.prices.any()))
 
     def state(self) -> dict[str, Any]:
         """The incumbent, and the numbers of the loop and the sampler."""
@@ -179,6 +184,7 @@ class Annealing(Search):
         super().restore({"memory": self.memory | {"phase": "annealing"}, "ledger": {}} | state)
         self.model = self.evaluator.model(state["solution"])
         restore(self.evaluator.layout(self.model), state["layout"] or [])
+        self.loop.cooling.small = -1.0  # unless the state says otherwise; an earlier release kept none
         restore((self.loop, self.sampler), [state["search"], state["sampler"]])
 
 # %% ../../../nbs/search/annealing/search.ipynb #31d65826
@@ -219,7 +225,7 @@ def _open(search: Annealing) -> None:
     state.phase = Phase.ANNEALING
     state.is_opened = True
 
-# %% ../../../nbs/search/annealing/search.ipynb #f4ae88b2
+# %% ../../../nbs/search/annealing/search.ipynb #8eefbfc2
 def _find_rare_losses(search: Annealing, audit: Callable[..., Ints], incumbent: Any) -> None:
     evaluator, ledger = search.evaluator, search.ledger
 
@@ -238,12 +244,23 @@ def _find_rare_losses(search: Annealing, audit: Callable[..., Ints], incumbent: 
     search.current.rare_scenarios = rare.tolist()
 
 
+def _make_room(search: Annealing) -> None:
+    """End the annealing sooner, once a limit turns out to bind."""
+    ledger = search.ledger
+    end = max(
+        search._before_selection(search.current.total), ledger.spent, search.kind.least_budget(search.options)
+    )
+    ledger.budget = min(ledger.budget, end) if search.options.budget else ledger.budget
+    ledger.horizon = min(ledger.horizon, float(end))
+
+
 def _audit(search: Annealing) -> None:
     evaluator, state = search.evaluator, search.current
     incumbent = evaluator.incumbent(search.model)
     if evaluator.constraints:
         search.model = evaluator.model(steer(search, incumbent))
         search.loop.progress.begun = False  # new prices outdate what the sampler knows
+        _make_room(search)
     elif search.kind.audit and search.loop.progress.begun:
         _find_rare_losses(search, search.kind.audit, incumbent)
     state.kept = [incumbent, *state.kept][: SELECTION.kept * search.stages // TUNING.audits]
@@ -269,32 +286,53 @@ def _anneal(search: Annealing, pause: int) -> None:
     elif elapsed(ledger) >= due:
         _audit(search)
 
-# %% ../../../nbs/search/annealing/search.ipynb #7b69abe7
-def _ladder(search: Annealing) -> tuple[list[Any], bool, list[Any]]:
-    """What the finish under constraints chooses from, whether that is in order, and what to fall back on."""
-    memory, space = search.memory, search.evaluator.space
-    answer = memory.get("inside", memory["solution"])
-    safe = memory.get("safe", search.start.solution)
-    if space and "safe" in memory:
-        probes = np.array(memory["probes"])
-        count = len(space.axes)
-        steps = np.clip(
-            probes[:, 1 : count + 1] - space.point(answer)[:count], -LADDER_REACH / 2, LADDER_REACH / 2
-        )
-        safer = (probes[:, 0].mean() - probes[:, 0]) @ steps
-        if safer.any() and (line := line_through(space, answer, safer, 0)):
-            return line, True, [safe]
-    return [memory["solution"], *memory["kept"], safe], False, []
+# %% ../../../nbs/search/annealing/search.ipynb #ac8c6831
+def _enter(search: Annealing, finalists: list[Any]) -> None:
+    """Begin the screen, with these, the last safe incumbent and the start."""
+    state = search.current
+    fallbacks = [solution for solution in (state.safe, search.start.solution) if solution is not None]
+    enter(search, [*finalists, *map(entrant, fallbacks)])
+    state.phase = Phase.SCREENING
 
-# %% ../../../nbs/search/annealing/search.ipynb #d13f39d4
+
+def _choose_under_limits(search: Annealing) -> None:
+    state, evaluator = search.current, search.evaluator
+    last = state.solution
+    if state.inside is not None and search.has_met_a_limit:
+        state.solution = state.inside
+    if evaluator.space and search.has_met_a_limit:
+        state.phase = Phase.LEARNING
+        return
+    candidates = [state.solution, last, *state.kept]
+    if search.has_met_a_limit:
+        candidates += evaluator.neighbours(state.solution, SELECTION.challengers, search.rng)
+    _enter(search, [entrant(solution) for solution in candidates])
+
+
+def _settle_limits(search: Annealing, total: int) -> None:
+    """One round of learning or of the screen."""
+    state = search.current
+    if state.phase is Phase.LEARNING:
+        if not learn(search, learning_limit(total)):
+            _enter(search, finalists(search))
+    elif not screen(search, _screening_limit(search, total)):
+        state.phase = Phase.OVER if search.kind.from_paper or state.record else Phase.POLISHING
+
+
+def _screening_limit(search: Annealing, total: int) -> int:
+    """Where the limits are slack, most of a long selection is left for the polish."""
+    if search.has_met_a_limit:
+        return total
+    return min(search._before_selection(total) + reserve(total, True, math.inf), total)
+
+# %% ../../../nbs/search/annealing/search.ipynb #ef6923d7
 def _choose(search: Annealing, total: int) -> None:
     state, start = search.current, search.start
     state.solution, state.cost = search.answer()
     state.phase = Phase.OVER if search.kind.from_paper else Phase.POLISHING
     search.ledger.budget = search.options.limit
     if search.evaluator.constraints:
-        goes_on = settle_limits(AnchoredFinish(search, total), *_ladder(search))
-        state.phase = Phase.POLISHING if goes_on else Phase.OVER
+        _choose_under_limits(search)
         return
     kept = list(state.kept)
     if state.draft is not None:
@@ -312,12 +350,13 @@ def _choose(search: Annealing, total: int) -> None:
 def _polish(search: Annealing) -> None:
     state = search.current
     drawn = search.evaluator.neighbours(state.solution, 4 * SELECTION.challengers, search.rng)
-    selection = (AnchoredFinish if search.evaluator.constraints else Selection)(search, state.total)
+    selection = after_screen(search, state.total)
     if not (drawn and polish(selection, drawn)):
         state.phase = Phase.OVER
 
-# %% ../../../nbs/search/annealing/search.ipynb #8501558a
-_SELECTED = (Phase.POLISHING, Phase.OVER)
+# %% ../../../nbs/search/annealing/search.ipynb #df3917a1
+_SETTLING = (Phase.LEARNING, Phase.SCREENING)
+_SELECTED = (*_SETTLING, Phase.POLISHING, Phase.OVER)
 
 
 class Annealer(Annealing):
@@ -344,6 +383,8 @@ class Annealer(Annealing):
                 return "no legal move"
         elif state.phase is Phase.CHOOSING:
             _choose(self, state.total)
+        elif state.phase in _SETTLING:
+            _settle_limits(self, state.total)
         elif state.phase is Phase.POLISHING:
             _polish(self)
         if state.phase is Phase.OVER:
@@ -352,8 +393,11 @@ class Annealer(Annealing):
 
     def finish(self) -> None:
         """Hold a short choice and duel, if time ran out before them."""
+        total = late_total(self)
         if self.current.phase not in _SELECTED:
-            _choose(self, late_total(self))
+            _choose(self, total)
+        while self.current.phase in _SETTLING:
+            _settle_limits(self, total)
 
     def pace(self, horizon: float) -> None:
         """Aim the cooling and the selection at the new horizon."""

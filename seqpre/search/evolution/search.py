@@ -15,7 +15,6 @@ from seqpre.search.selection import (
     Race,
     ScenarioOrder,
     Selection,
-    SelectionState,
     choose,
     late_total,
     polish,
@@ -27,7 +26,7 @@ from seqpre.search.selection import (
 # %% auto #0
 __all__ = ['TUNING', 'EVOLUTION', 'Tuning', 'Phase', 'EvolutionState', 'Evolution']
 
-# %% ../../../nbs/search/evolution/search.ipynb #8e867164
+# %% ../../../nbs/search/evolution/search.ipynb #4f2526c1
 import copy
 import math
 from collections.abc import Iterable, Sequence
@@ -39,7 +38,6 @@ from ...core.jit import Floats, Ints
 from ...method.objectives import band, parse_objective
 from ...method.paired import TAIL_SCENARIOS
 from ...method.protocol import Sampler, elapsed
-from ..constraints import CONSTRAINED_FINISH, AnchoredFinish, line_through, priced, settle_limits
 from .cmaes import TUNING as CMAES
 from seqpre.search.evolution.cmaes import (
     Distribution,
@@ -50,9 +48,12 @@ from seqpre.search.evolution.cmaes import (
     update,
 )
 from ..protocol import Evaluator, Method, Options, Search, Start
+from ..screen import after_screen, enter, entrant, screen
 from ..space import nearest_allowed, ready_move, with_total
+from ..surrogate.rounds import ModelState, finalists, learn, learning_limit
+from ..surrogate.search import few_designs
 
-# %% ../../../nbs/search/evolution/search.ipynb #54edfd9d
+# %% ../../../nbs/search/evolution/search.ipynb #2b9b600f
 @dataclass(frozen=True)
 class Tuning:
     """The constants of the evolution strategy."""
@@ -74,23 +75,30 @@ class Tuning:
     narrowing: int = 6  # from one pass to the next
     descent_share: float = 0.6  # of the budget, at most
     selection_share: float = 0.1  # of the budget
+    opening_share: float = 0.3
+    least_for_opening: int = 300
+    most_variables: int = 20
+    level_memory: int = 30
     polish_lead: float = 2  # standard errors; the average is hard to beat
 
 
 TUNING = Tuning()
 
-# %% ../../../nbs/search/evolution/search.ipynb #722a6344
+# %% ../../../nbs/search/evolution/search.ipynb #32e15707
 class Phase(Enum):
     """The phases of a run, in order."""
 
+    OPENING = "opening"  # the model leads
     EVOLVING = "evolving"
+    LEARNING = "learning"  # it leads again, to the end, because a limit binds
     CHOOSING = "choosing"
+    SCREENING = "screening"
     POLISHING = "polishing"
     OVER = "over"
 
 
 @dataclass(kw_only=True)
-class EvolutionState(SelectionState):
+class EvolutionState(ModelState):
     """What the evolution strategy keeps."""
 
     phase: Phase = Phase.EVOLVING
@@ -106,11 +114,11 @@ class EvolutionState(SelectionState):
     interior_count: int = stored_as("room", 0)
     sweeps_done: int = stored_as("sweeps", 0)
     noise_free_checks: float = stored_as("quiet", 0)  # minus infinity once there was noise
-    record: tuple[Any, float] = (None, math.inf)  # the best solution and cost, where there is no noise
+    best: tuple[Any, float] = stored_as(
+        "record", (None, math.inf)
+    )  # the best solution and cost, where there is no noise
     lines_searched: int = stored_as("lines", 0)  # by coordinate descent
-    trends: Floats = stored_as("trends")  # the directions in which the cost and each excess rise
-    moments: Floats = stored_as("moments")  # the running mean and mean square of each excess
-    safer: Floats = stored_as("safer")  # the direction in which the priced excess falls
+    levels: Floats | None = None  # the running mean excess over each limit
     rows: list[list[float]] = field(default_factory=list)  # of the history
 
 # %% ../../../nbs/search/evolution/search.ipynb #61c94046
@@ -146,7 +154,7 @@ def _fresh(search: Evolution, count: int) -> Ints:
     search.current.scenarios_used += (count := min(count, search.evaluator.size))
     return np.take(search.order, range(first, first + count), mode="wrap")
 
-# %% ../../../nbs/search/evolution/search.ipynb #4dc34f0a
+# %% ../../../nbs/search/evolution/search.ipynb #0f273d49
 def _generation(search: Evolution, limit: int) -> bool:
     """Draw, rank and update. False if the budget up to `limit` can't pay for it."""
     state, ledger, size = search.current, search.ledger, search.population
@@ -158,11 +166,6 @@ def _generation(search: Evolution, limit: int) -> bool:
         else 1,
         round(TAIL_SCENARIOS / (1 - level)) * bool(level),
     )
-    least = max(
-        least,
-        min(SELECTION.fewest_scenarios, limit // CMAES.fewest_generations // size)
-        * bool(search.evaluator.constraints),
-    )
     count = min(max(unit * round(state.sample_size / unit), unit, least), (limit - ledger.spent) // size)
     if count < 1:
         return False
@@ -172,14 +175,14 @@ def _generation(search: Evolution, limit: int) -> bool:
     if was_noise_free:
         scenarios[0] = search.order[0]
     seen = search.evaluator.outcomes(solutions, scenarios, ledger)
-    inside = np.array([search.space.point(solution)[: len(search.space.axes)] for solution in solutions])
     values = np.full(size, math.inf)
     is_finite = np.isfinite(seen).all(axis=(1, 2))
     if is_finite.any():
-        if search.evaluator.constraints:
-            costs = priced(search.memory, seen[is_finite], inside[is_finite])
-        else:
-            costs = seen[is_finite, :, 0]
+        costs = seen[is_finite, :, 0]
+        levels = seen[is_finite, :, 1:].mean(axis=(0, 1))
+        if state.levels is not None:
+            levels += (state.levels - levels) * TUNING.level_memory / (TUNING.level_memory + count)
+        state.levels = levels
         bands = np.array([band(search.objective, row, np.full(len(row), 1 / len(row))) for row in costs])
         values[is_finite], state.cost = bands[:, 0], float(seen[is_finite, :, 0].mean())
         pulls = np.clip(costs, *np.median(bands[:, 1:3], axis=0))
@@ -191,21 +194,21 @@ def _generation(search: Evolution, limit: int) -> bool:
         )
     _select(search, points, solutions, values)
     if was_noise_free and search.is_noise_free:
-        _note_record(state, solutions, seen[:, 0, 0])
+        _note_best(state, solutions, seen[:, 0, 0])
     for average, window in zip(state.averages, TUNING.windows):
         weight = count * size / (window * (ledger.spent - state.restarted_at) + count * size)
         average += weight * (state.distribution["mean"] - average)
     state.decisions += size
     return True
 
-# %% ../../../nbs/search/evolution/search.ipynb #7e2751cd
+# %% ../../../nbs/search/evolution/search.ipynb #65de90f2
 def _select(search: Evolution, points: Floats, solutions: Sequence[Any], values: Floats) -> None:
     state, space, distribution = search.current, search.space, search.current.distribution
     best = int(values.argmin())
     if (values == values[best]).all() or np.ptp(values) < 1e-13 * abs(values[best]):
         distribution["width"] = min(2 * distribution["width"], CMAES.widest)
         state.tied_generations = state.tied_generations + 1
-        is_lost = math.isinf(values[best]) or (search.evaluator.constraints and state.moments[0].max() > 0)
+        is_lost = math.isinf(values[best])
         if state.tied_generations > 2 and (is_lost or state.tied_generations * len(points) > state.decisions):
             leap = search.rng.normal(size=len(space.axes)) * search.rng.random() + search.rng.normal()
             here = space.point(state.solution)[: len(space.axes)]
@@ -283,11 +286,11 @@ def _restart(search: Evolution, solution: Any, width: float) -> None:
     state.restarted_at = search.ledger.spent
     state.averages = [distribution["mean"].copy() for _ in TUNING.windows]
 
-# %% ../../../nbs/search/evolution/search.ipynb #b204437e
-def _note_record(state: EvolutionState, solutions: Sequence[Any], costs: Floats) -> None:
-    if len(costs) and costs.min() < state.record[1]:
-        state.record = solutions[int(costs.argmin())], float(costs.min())
-    state.solution = state.record[0]
+# %% ../../../nbs/search/evolution/search.ipynb #85f9d236
+def _note_best(state: EvolutionState, solutions: Sequence[Any], costs: Floats) -> None:
+    if len(costs) and costs.min() < state.best[1]:
+        state.best = solutions[int(costs.argmin())], float(costs.min())
+    state.solution = state.best[0]
 
 
 def _descend(search: Evolution, limit: int) -> None:
@@ -297,52 +300,83 @@ def _descend(search: Evolution, limit: int) -> None:
     passes, place = divmod(state.lines_searched, count)
     strides = np.linspace(-1, 1, TUNING.batch) * TUNING.first_reach / TUNING.narrowing**passes
     line = [state.solution, *_along(search, state.solution, [place], strides)][: limit - search.ledger.spent]
-    _note_record(state, line, search.evaluator.measure(line, search.order[:1], search.ledger)[:, 0])
+    _note_best(state, line, search.evaluator.measure(line, search.order[:1], search.ledger)[:, 0])
     state.lines_searched = state.lines_searched + 1
     state.decisions = state.decisions + len(line)
     if search.ledger.spent > TUNING.descent_share * limit:
         state.lines_searched = TUNING.passes * count
     _restart(search, state.solution, TUNING.restart_width)
 
-# %% ../../../nbs/search/evolution/search.ipynb #e342eb78
-def _end(search: Evolution, total: int) -> Phase:
-    """One step of the finish. Return the next phase."""
-    state = search.current
-    space = search.space
-    is_limited = bool(search.evaluator.constraints)
-    finish: Selection
-    if is_limited:
-        finish = AnchoredFinish(search, total)
-    else:
-        finish = Selection(search, total, not (search.is_discrete or search.start.is_warm))
-    if state.phase == Phase.POLISHING:
-        width = state.distribution["width"]
-        drawn = [
-            ready_move(space, state.solution, search.rng, width / 10, 2 * width)
-            for _ in range(4 * SELECTION.challengers)
-        ]
-        if polish(finish, drawn, 0 if is_limited else TUNING.polish_lead):
-            return Phase.POLISHING
-        return Phase.OVER
+# %% ../../../nbs/search/evolution/search.ipynb #82bc0927
+def _choose(search: Evolution, total: int) -> Phase:
+    """Begin the selection. Return the next phase."""
+    state, space = search.current, search.space
     choices = space.point(state.solution)[len(space.axes) :]
     averaged = [_allowed(search, np.append(mean, choices)) for mean in state.averages]
     kept = [state.solution, *averaged] if search.is_noise_free else [*averaged, state.solution]
+    kept += state.kept
+    if search.evaluator.constraints:
+        enter(search, [entrant(solution) for solution in [*kept, search.start.solution]])
+        return Phase.SCREENING
     state.solution = kept[0]
-    kept = [*kept[1:], *state.kept]
-    if isinstance(finish, AnchoredFinish):
-        line = state.safer.any() and line_through(
-            space, state.solution, state.safer, 3 * state.distribution["width"]
-        )
-        ladder = line or [state.solution, *kept, search.start.solution]
-        if settle_limits(finish, ladder, bool(line)):
-            return Phase.POLISHING
-        return Phase.OVER
-    choose(
-        finish, kept, SELECTION.first_polish if finish.left > 2 * TUNING.selection_share * total else 1 / 4
-    )
+    selection = _selection(search, total)
+    is_long = selection.left > 2 * TUNING.selection_share * total
+    choose(selection, kept[1:], SELECTION.first_polish if is_long else 1 / 4)
     return Phase.POLISHING
 
-# %% ../../../nbs/search/evolution/search.ipynb #6127846c
+
+def _selection(search: Evolution, total: int) -> Selection:
+    return after_screen(search, total, is_lenient=not (search.is_discrete or search.start.is_warm))
+
+
+def _polish(search: Evolution, total: int) -> Phase:
+    width, incumbent = search.current.distribution["width"], search.current.solution
+    count = 4 * SELECTION.challengers
+    drawn = [ready_move(search.space, incumbent, search.rng, width / 10, 2 * width) for _ in range(count)]
+    return Phase.POLISHING if polish(_selection(search, total), drawn, TUNING.polish_lead) else Phase.OVER
+
+# %% ../../../nbs/search/evolution/search.ipynb #d12cb4ba
+def _open(search: Evolution, total: int) -> Phase:
+    """One round of the opening. After the last, the distribution starts from the model's answer."""
+    state = search.current
+    share = TUNING.opening_share * total
+    if learn(search, int(share)):
+        return Phase.OPENING
+    if state.is_binding:
+        return Phase.LEARNING
+    state.kept = [state.solution]
+    _restart(search, state.solution, state.radius)
+    return Phase.EVOLVING
+
+
+def _step(search: Evolution, total: int) -> Phase:
+    """One step of the phase that the search is in. Return the next phase."""
+    state = search.current
+    match state.phase:
+        case Phase.OPENING:
+            return _open(search, total)
+        case Phase.EVOLVING:
+            if not _evolve(search, total):
+                return Phase.CHOOSING
+            if state.levels is None or np.all(state.levels <= 0):
+                return Phase.EVOLVING
+            return Phase.LEARNING
+        case Phase.LEARNING:
+            if learn(search, learning_limit(total)):
+                return Phase.LEARNING
+            enter(search, finalists(search))
+            return Phase.SCREENING
+        case Phase.CHOOSING:
+            return _choose(search, total)
+        case Phase.SCREENING:
+            if screen(search, total):
+                return Phase.SCREENING
+            return Phase.POLISHING if state.has_favourite and not state.is_binding else Phase.OVER
+        case Phase.POLISHING:
+            return _polish(search, total)
+    return Phase.OVER
+
+# %% ../../../nbs/search/evolution/search.ipynb #a453a561
 @formerly(is_quiet="is_noise_free")
 class Evolution(Search):
     """An evolution strategy on a problem's variables."""
@@ -370,10 +404,19 @@ class Evolution(Search):
             total=options.limit,
             distribution=distribution,
             averages=[distribution["mean"].copy() for _ in TUNING.windows],
-            record=(start.solution, math.inf),
+            best=(start.solution, math.inf),
             interior=distribution["mean"].copy(),
-            safer=np.zeros(len(self.space.axes)),
         )
+        designs = few_designs(self.space, options.limit)
+        if designs:
+            enter(self, [entrant(design) for design in [start.solution, *designs]], is_open=True)
+            self.current.phase = Phase.SCREENING
+        elif (
+            options.limit > TUNING.least_for_opening
+            and len(self.space.variables) <= TUNING.most_variables
+            and self.space.choices
+        ):
+            self.current.phase = Phase.OPENING
 
     @property
     def is_noise_free(self) -> bool:
@@ -386,10 +429,8 @@ class Evolution(Search):
     def advance(self, pause: int) -> str | None:
         """Run one generation, sweep or race."""
         state, total = self.current, self.current.total
-        if state.phase == Phase.EVOLVING:
-            state.phase = Phase.EVOLVING if _evolve(self, total) else Phase.CHOOSING
-        elif state.phase != Phase.OVER:
-            state.phase = _end(self, total)
+        state.phase = _step(self, total)
+        _note_row(self)
         return why_over(self, total) if state.phase == Phase.OVER else None
 
     def pace(self, horizon: float) -> None:
@@ -398,14 +439,18 @@ class Evolution(Search):
 
     def finish(self) -> None:
         """Hold a short choice and duel, if time ran out before them."""
-        if self.current.phase in (Phase.EVOLVING, Phase.CHOOSING):
-            self.current.phase = _end(self, late_total(self))
+        state, total = self.current, late_total(self)
+        state.phase = {Phase.OPENING: Phase.LEARNING, Phase.EVOLVING: Phase.CHOOSING}.get(
+            state.phase, state.phase
+        )
+        while state.phase not in (Phase.POLISHING, Phase.OVER):
+            state.phase = _step(self, total)
 
     def history(self) -> list[list[float]]:
         """A row for some of the generations. The distribution's width stands for the temperature."""
         return [*self.current.rows, _row(self)]
 
-# %% ../../../nbs/search/evolution/search.ipynb #e3c57255
+# %% ../../../nbs/search/evolution/search.ipynb #a8cde883
 def _row(search: Evolution) -> list[float]:
     state = search.current
     return [
@@ -417,30 +462,37 @@ def _row(search: Evolution) -> list[float]:
     ]
 
 
+def _note_row(search: Evolution) -> None:
+    state = search.current
+    if (
+        not state.rows
+        or search.ledger.spent > state.rows[-1][0] + min(state.total, 20 * search.ledger.spent) / 200
+    ):
+        state.rows.append(_row(search))
+    if len(state.rows) > 500:
+        state.rows = state.rows[::2]
+
+
 def _evolve(search: Evolution, total: int) -> bool:
     """A sweep if one is due, else a generation. False when it is time for the finish."""
     state = search.current
     ledger = search.ledger
-    is_limited = bool(search.evaluator.constraints)
-    share = CONSTRAINED_FINISH if is_limited else TUNING.selection_share
     if search.is_discrete:
         kept = reserve(total, search.start.is_users, 8 * len(search.space.variables)) / 2
     else:
         kept = 0
-    limit = int(total - max(share * total, kept))
+    limit = int(total - max(TUNING.selection_share * total, kept))
     before = elapsed(ledger)
     if before >= limit:
         return False
     is_due = state.sweeps_done < len(TUNING.sweeps) and before >= TUNING.sweeps[state.sweeps_done] * total
     if search.is_noise_free and state.lines_searched < TUNING.passes * len(search.space.variables):
         _descend(search, limit)
-    elif is_due and not is_limited:
+    elif is_due:
         state.sweeps_done += 1
         _sweep(search, limit)
     elif not _generation(search, limit):
         return False
-    if ledger.spent * 200 // limit > (state.rows[-1][0] * 200 // limit if state.rows else -1):
-        state.rows = [*(state.rows[::2] if len(state.rows) > 500 else state.rows), _row(search)]
     return True
 
 # %% ../../../nbs/search/evolution/search.ipynb #a42a8b58
