@@ -27,10 +27,10 @@ def mixed(evaluate=shift, **options):
     return seqpre.Problem(evaluate, variables=VARIABLES, **{"initial": {"stock": 300}} | options)
 
 
-@pytest.mark.parametrize("method", [None, "evolution", "paired", "seqpre", "seqdif", "des10", "det"])
+@pytest.mark.parametrize("method", [None, "surrogate", "paired", "seqpre", "seqdif", "des10", "det"])
 def test_every_method_works_on_variables(method):
     result = seqpre.solve(mixed(), method, 4000)
-    assert result.method == (method or "surrogate") and result.evaluations <= 4000
+    assert result.method == (method or "evolution") and result.evaluations <= 4000
     assert result.solution == {"stock": pytest.approx(700, abs=60), "staff": 4, "rule": "lifo"}
 
 

@@ -137,7 +137,7 @@ MOVED = {
     "studies.workers": "studies.compare",
 }
 
-# %% ../../nbs/core/old_paths.ipynb #9a862f23
+# %% ../../nbs/core/old_paths.ipynb #078938a8
 _RETIRED = """
     TREND_MEMORY LEVEL_MEMORY SAFER_MEMORY LEANING CAUTION ANCHOR_SHARE COURSE_SHARE MISSED CONSTRAINED_FINISH
     LOOK_SHARE RUNGS LADDER_REACH OFFSETS measured_prices priced drop_anchor AnchoredTrack line_through
@@ -164,7 +164,7 @@ _RENAMED: dict[str, dict[str, Any]] = {
         "SHORTEST_STAGE": "TUNING.shortest_stage",
     },
     "search.constraints": {
-        **{name: f"search.retired:{name}" for name in _RETIRED.split()},
+        **{name: f"search.retired.limits:{name}" for name in _RETIRED.split()},
         "ANNEALING_RATE": "TUNING.rate",
         "FENCE": "TUNING.fence",
         "NEAR": "TUNING.near",
@@ -184,7 +184,7 @@ _RENAMED: dict[str, dict[str, Any]] = {
         "new_cloud": "new_distribution",
     },
     "search.evolution.search": {
-        "CLEAR": "TUNING.sweep_lead",
+        "CLEAR": 1.5,
         "DESCENT_SHARE": "TUNING.descent_share",
         "FEW_VALUES": "TUNING.few_values",
         "FEW_VARIABLES": "TUNING.few_variables",
@@ -198,10 +198,10 @@ _RENAMED: dict[str, dict[str, Any]] = {
         "POLISH_CLEAR": "TUNING.polish_lead",
         "QUIET": "TUNING.noise_free_checks",
         "RESTART": "TUNING.restart_width",
-        "STRIDES": "TUNING.strides",
-        "SWEEPS": "TUNING.sweeps",
-        "SWEEP_SHARE": "TUNING.sweep_share",
-        "WINDOWS": "TUNING.windows",
+        "STRIDES": (-4, -2, -1, 1, 2, 4),
+        "SWEEPS": (0.2,),
+        "SWEEP_SHARE": 0.1,
+        "WINDOWS": (0.2, 0.07, 0.5),
     },
     "search.gradient": {
         "BUNDLE_WIDTH": "TUNING.bundle_width",

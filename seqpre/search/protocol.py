@@ -220,12 +220,13 @@ class Start(NamedTuple):
     is_users: bool = False  # warm, or the first solution of the user's own problem
     rivals: Sequence[Any] = ()  # first solutions by other rules of thumb
 
-# %% ../../nbs/search/protocol.ipynb #d3ad1b45
+# %% ../../nbs/search/protocol.ipynb #78ae350d
 @formerly(bench="evaluator")
 class Search(ABC):
     """One search, which can pause between any two steps."""
 
     is_rough = True  # whether `cost` is only an estimate of the cost on the pool
+    edition = 2  # of the searches; a checkpoint goes on with the one that wrote it
 
     def __init__(self, evaluator: Evaluator, options: Options, start: Start) -> None:
         self.evaluator = evaluator

@@ -6,7 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['TRIES', 'ROOM_TRIES', 'LEAST_ROOM', 'Space', 'with_total', 'nearest_allowed', 'way_in', 'ready_move', 'has_room']
+__all__ = ['TRIES', 'ROOM_TRIES', 'LEAST_ROOM', 'Space', 'with_total', 'nearest_allowed', 'repaired', 'way_in', 'ready_move',
+           'has_room']
 
 # %% ../../nbs/search/space.ipynb #b8e3f2c4
 import copy
@@ -146,7 +147,7 @@ def with_total(space: Space, solution: Any, model: Any, rng: Rng) -> Any:
         solution[names[place]] = space.axes[names[place]].legal(solution[names[place]] + rest)
     return solution
 
-# %% ../../nbs/search/space.ipynb #cb4372d2
+# %% ../../nbs/search/space.ipynb #65f4ec75
 def nearest_allowed(space: Space, inside: Any, outside: Any) -> Any:
     """A feasible solution on the line from `inside` to `outside`, close to the border."""
     here = space.point(inside)
@@ -158,6 +159,21 @@ def nearest_allowed(space: Space, inside: Any, outside: Any) -> Any:
         else:
             there = middle
     return inside
+
+
+def repaired(space: Space, point: Floats, interior: Floats | None, incumbent: Any, rng: Rng) -> Any:
+    """The solution at `point`, or a feasible one in its place. `interior` is well inside the rule."""
+    solution = space.solution(point)
+    if space.allows(solution):
+        return solution
+    if interior is not None:
+        inside = space.solution(np.append(interior, point[len(space.axes) :]))
+        if space.allows(inside):
+            return nearest_allowed(space, inside, solution)
+    scaled = with_total(space, solution, incumbent, rng)
+    if space.allows(scaled):
+        return scaled
+    return nearest_allowed(space, incumbent, solution)
 
 # %% ../../nbs/search/space.ipynb #72763aba
 TRIES = 50_000
@@ -218,13 +234,13 @@ def ready_move(space: Space, solution: Any, rng: Rng, least: float = 0.01, most:
             return other
     return copy.copy(solution)
 
-# %% ../../nbs/search/space.ipynb #b6a08b05
+# %% ../../nbs/search/space.ipynb #cec51ae4
 ROOM_TRIES = 300
 LEAST_ROOM = 0.02  # of the steps; even a corner of a region allows a good many more
 
 
 def has_room(space: Space, solution: Any, rng: Rng) -> bool:
-    """Whether `feasible` allows some share of the small steps from `solution`, if need be with the same total."""
+    """Whether `feasible` allows some of the small steps from `solution`, if need be rescaled."""
     names = [name for name, axis in space.axes.items() if axis.low < axis.high]
     if space.feasible is None or not names:
         return True

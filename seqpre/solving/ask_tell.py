@@ -132,9 +132,10 @@ class Optimizer:
     def __reduce__(self) -> tuple[Any, ...]:
         return _resumed, (*self._arguments, self._keeper.dumps(), "the pickle")
 
-# %% ../../nbs/solving/ask_tell.ipynb #af2812b6
+# %% ../../nbs/solving/ask_tell.ipynb #07b2ff2f
 def _resumed(problem: BaseProblem, options: dict[str, Any], data: bytes, source: str) -> Optimizer:
-    optimizer = Optimizer(problem, **options | {"method": method_in(data)})
+    options = options | {"method": method_in(data)}  # the default may have changed since
+    optimizer = Optimizer(problem, **options)
     optimizer._keeper.loads(data, source)
     return optimizer
 

@@ -63,7 +63,7 @@ def paired_share(matrix: Floats) -> float:
     """The share of that variance which cancels in the difference of two successive rows."""
     return _share(np.diff(matrix, axis=0).var(axis=1) / 2, matrix)
 
-# %% ../../nbs/solving/diagnose.ipynb #e30fbc57
+# %% ../../nbs/solving/diagnose.ipynb #08fb3669
 SUITS_SEQPRE, SUITS_PAIRING, TOO_SMALL = 0.7, 0.5, 0.3  # shares
 
 
@@ -76,8 +76,8 @@ def _advice(found: Diagnosis) -> Iterator[str]:
         )
     elif found.noisy_limits:
         yield (
-            f"The scenario changes {listing(found.noisy_limits)}, on which there is a limit. Knowing its level "
-            "takes many scenarios, so don't use a small fixed sample."
+            f"The scenario changes {listing(found.noisy_limits)}, on which there is a limit. "
+            "Knowing its level takes many scenarios, so don't use a small fixed sample."
         )
     elif not found.varies:
         yield (
@@ -102,7 +102,8 @@ def _advice(found: Diagnosis) -> Iterator[str]:
         yield "Most moves change no cost at all: they may be too small. Try larger ones."
     is_feasible = ~found.trials.index.isin(found.infeasible)
     if found.infeasible:
-        yield f"In the trials, the answer of {listing(list(map(method_label, found.infeasible)))} did not keep the limits."
+        methods = listing([method_label(method) for method in found.infeasible])
+        yield f"In the trials, the answer of {methods} did not keep the limits."
     if not is_feasible.any():
         return
     trials = found.trials[is_feasible].sort_values("test", ascending=not found.maximize)

@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['WIDTH', 'DOTS', 'check_report_path', 'write_report']
+__all__ = ['WIDTH', 'DOTS', 'MOST_PROFILES', 'check_report_path', 'write_report']
 
-# %% ../../nbs/solving/report.ipynb #c7a816c1
+# %% ../../nbs/solving/report.ipynb #472215e1
 import base64
 import functools
 import io
@@ -26,6 +26,7 @@ from ..files.text import PathLike, check_writable, replacing
 from ..method.objectives import parse_objective
 from ..problems.findings import Findings, Grid, Picture, plot_s_curve
 from ..problems.protocol import BaseProblem, PaperSetup, check_problem
+from ..search.surrogate.profiles import draw_profile
 from .result import Result
 from .score import Score, score
 from .summary import TestSet, brief, value_of
@@ -88,7 +89,7 @@ standard error. All figures are simulated, and only as good as what was assumed.
 </body></html>
 """
 
-# %% ../../nbs/solving/report.ipynb #af0a55e0
+# %% ../../nbs/solving/report.ipynb #9ed1d55a
 WIDTH, DOTS = 5.0, 160  # inches, and dots per inch
 
 
@@ -111,6 +112,20 @@ def _draw_histograms(costs: dict[str, Floats], label: str, ax: Axes) -> None:
         ax.hist(values, bins, histtype=cast(Any, kind), color=colour, label=name)
     ax.set(xlabel=literal(label), ylabel="Scenarios")
     ax.legend()
+
+
+MOST_PROFILES = 6
+
+
+def _model_pictures(profiles: list[dict[str, Any]]) -> list[Picture]:
+    """The profiles of the variables that matter most."""
+    caption = "What the search's model expects if only this is changed, ± 2 errors. It was not tested."
+    pictures = []
+    for profile in sorted(profiles, key=lambda profile: -np.ptp(profile["change"]))[:MOST_PROFILES]:
+        pictures.append(
+            Picture(f"The effect of {profile['variable']}", caption, functools.partial(draw_profile, profile))
+        )
+    return pictures
 
 
 def _cost_pictures(problem: BaseProblem, own: Floats, baseline: dict[str, Any] | None) -> list[Picture]:
@@ -181,7 +196,7 @@ def _as_table(solution: Any) -> Grid:
         return {"variable": list(solution), "value": list(solution.values())}
     return {}
 
-# %% ../../nbs/solving/report.ipynb #cc8d789b
+# %% ../../nbs/solving/report.ipynb #1a2ee917
 _HOW = ("Read as", "Method", "Search", "Train", "Test")  # the lines that go to the end
 
 
@@ -218,6 +233,7 @@ def write_report(problem: BaseProblem, result: Any, path: PathLike) -> None:
     for label in ("Problem", "Plan", "Solution"):  # the title and the last table say these
         facts.pop(label, None)
     pictures = [*_cost_pictures(problem, costs, outcome.briefing["baseline"]), *found.pictures]
+    pictures += _model_pictures(outcome.briefing.get("profiles", []))
     helpers = {"zip": zip, "cell": cell_text, "style": _STYLE}
     template = jinja2.Environment(autoescape=True).from_string(_PAGE, helpers)
     page = template.render(

@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['LONGEST_SOLUTION', 'Result']
+__all__ = ['LONGEST_SOLUTION', 'PROFILES_IN_A_ROW', 'Result']
 
-# %% ../../nbs/solving/result.ipynb #74dc6dac
+# %% ../../nbs/solving/result.ipynb #4e5eae1c
 import dataclasses
 import json
 import math
@@ -22,6 +22,7 @@ from ..core.errors import InputError, real
 from ..core.storage import check_header, decode, encode, header
 from ..files.text import PathLike, read_bytes, replacing
 from ..search.protocol import HISTORY_COLUMNS
+from ..search.surrogate.profiles import draw_profile
 from .summary import Briefed, briefing_lines
 from .verdicts import outcome_lines
 
@@ -65,7 +66,28 @@ def _search_lines(result: Result) -> dict[str, str]:
         lines["Train"] += " (a rough estimate)"
     return lines
 
-# %% ../../nbs/solving/result.ipynb #617d456f
+# %% ../../nbs/solving/result.ipynb #03237354
+PROFILES_IN_A_ROW = 3
+
+
+def _plot_profiles(profiles: list[dict[str, Any]]) -> list[Axes]:
+    import matplotlib.pyplot as plt
+
+    if not profiles:
+        raise InputError("this search kept no model; method='surrogate' keeps one.")
+    columns = min(len(profiles), PROFILES_IN_A_ROW)
+    rows = math.ceil(len(profiles) / columns)
+    _, grid = plt.subplots(
+        rows, columns, figsize=(3 * columns, 2.6 * rows), layout="constrained", squeeze=False
+    )
+    for profile, ax in zip(profiles, grid.flat):
+        ax.spines[["top", "right"]].set_visible(False)
+        draw_profile(profile, ax)
+    for ax in grid.flat[len(profiles) :]:
+        ax.remove()
+    return list(grid.flat[: len(profiles)])
+
+
 def _plot_history(result: Result, ax: Axes) -> Axes:
     history = result.history
     style = method_style(result.method)
@@ -80,7 +102,7 @@ def _plot_history(result: Result, ax: Axes) -> Axes:
     ax.legend()
     return ax
 
-# %% ../../nbs/solving/result.ipynb #b00b2dc6
+# %% ../../nbs/solving/result.ipynb #9eca3da4
 @dataclass(repr=False, eq=False)
 class Result(Briefed):
     """The outcome of `solve`. Costs are in the problem's own units and sign.
@@ -174,6 +196,10 @@ class Result(Briefed):
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the sampler's estimate during the search and the test at the end, and return the `ax`."""
         return _plot_history(self, axes(ax))
+
+    def plot_model(self) -> list[Axes]:
+        """Draw what the search's model believes about each variable, and return the axes."""
+        return _plot_profiles(self.briefing.get("profiles", []))
 
     def save(self, path: PathLike) -> None:
         """Write the result to `path` as JSON. A solution of your own class becomes a dict of its fields."""

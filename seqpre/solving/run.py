@@ -50,7 +50,7 @@ def _start(problem: BaseProblem, settings: Settings, initial: Any) -> Start:
         return Start(solution, is_users=problem.has_users_start)
     return Start(solution, is_good=True, is_users=problem.has_users_start, rivals=problem.other_starts())
 
-# %% ../../nbs/solving/run.ipynb #f43fac2f
+# %% ../../nbs/solving/run.ipynb #85dca36d
 class _Setup:
     """A search with its problem, its evaluator and its clock."""
 
@@ -114,10 +114,14 @@ class _Setup:
     def state(self) -> dict[str, Any]:
         """A copy of all that changes. The run must be between two steps."""
         own = {name: getattr(self, name) for name in ("seconds", "next_check", "confirmed", "stopped")}
-        return self.search.state() | own | {"bench": self.evaluator.state()}
+        return self.search.state() | own | {"bench": self.evaluator.state(), "edition": self.search.edition}
 
     def restore(self, state: dict[str, Any]) -> None:
         """Go back to what `state` gave, in this release or an earlier one."""
+        if state.get("edition", 1) < self.search.edition:
+            from seqpre.search.retired.annealing import resumer
+
+            self.search = resumer(self.search)
         self.evaluator.restore(state.get("bench", {}))
         self.search.restore(state)
         self.seconds = state["seconds"]

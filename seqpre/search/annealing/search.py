@@ -28,7 +28,7 @@ from seqpre.search.selection import (
 # %% auto #0
 __all__ = ['TUNING', 'Phase', 'AnnealingState', 'Tuning', 'Annealing', 'Annealer']
 
-# %% ../../../nbs/search/annealing/search.ipynb #06df57cf
+# %% ../../../nbs/search/annealing/search.ipynb #64ddeed1
 import functools
 import math
 from typing import Any, cast
@@ -60,7 +60,7 @@ from seqpre.search.protocol import (
     stream,
 )
 from ..screen import after_screen, enter, entrant, screen
-from ..surrogate.rounds import finalists, learn, learning_limit
+from ..surrogate.rounds import finalists, learn
 
 # %% ../../../nbs/search/annealing/search.ipynb #c6c92d6b
 class Phase(Enum):
@@ -115,7 +115,7 @@ def _cooling(evaluator: Evaluator, options: Options, horizon: float) -> Cooling:
         return paper_cooling(evaluator.optimum())
     return calibrated_cooling(horizon, evaluator.may_have_penalties)
 
-# %% ../../../nbs/search/annealing/search.ipynb #b13a85e1
+# %% ../../../nbs/search/annealing/search.ipynb #95a0c618
 class Annealing(Search):
     """The loop and a sampler, set up on an evaluator."""
 
@@ -163,6 +163,18 @@ class Annealing(Search):
         if self.has_met_a_limit:
             kept = max(kept, int(STEERING.selection_share * total))
         return total - kept
+
+    def _steer(self, incumbent: Any) -> Any:
+        """Set the prices, and end the annealing sooner once a limit turns out to bind."""
+        incumbent = steer(self, incumbent)
+        ledger = self.ledger
+        end = max(
+            self._before_selection(self.current.total), ledger.spent, self.kind.least_budget(self.options)
+        )
+        ledger.horizon = min(ledger.horizon, float(end))
+        if self.options.budget:
+            ledger.budget = min(ledger.budget, end)
+        return incumbent
 
     @property
     def has_met_a_limit(self) -> bool:
@@ -225,7 +237,7 @@ def _open(search: Annealing) -> None:
     state.phase = Phase.ANNEALING
     state.is_opened = True
 
-# %% ../../../nbs/search/annealing/search.ipynb #8eefbfc2
+# %% ../../../nbs/search/annealing/search.ipynb #51d87102
 def _find_rare_losses(search: Annealing, audit: Callable[..., Ints], incumbent: Any) -> None:
     evaluator, ledger = search.evaluator, search.ledger
 
@@ -244,23 +256,12 @@ def _find_rare_losses(search: Annealing, audit: Callable[..., Ints], incumbent: 
     search.current.rare_scenarios = rare.tolist()
 
 
-def _make_room(search: Annealing) -> None:
-    """End the annealing sooner, once a limit turns out to bind."""
-    ledger = search.ledger
-    end = max(
-        search._before_selection(search.current.total), ledger.spent, search.kind.least_budget(search.options)
-    )
-    ledger.budget = min(ledger.budget, end) if search.options.budget else ledger.budget
-    ledger.horizon = min(ledger.horizon, float(end))
-
-
 def _audit(search: Annealing) -> None:
     evaluator, state = search.evaluator, search.current
     incumbent = evaluator.incumbent(search.model)
     if evaluator.constraints:
-        search.model = evaluator.model(steer(search, incumbent))
+        search.model = evaluator.model(search._steer(incumbent))
         search.loop.progress.begun = False  # new prices outdate what the sampler knows
-        _make_room(search)
     elif search.kind.audit and search.loop.progress.begun:
         _find_rare_losses(search, search.kind.audit, incumbent)
     state.kept = [incumbent, *state.kept][: SELECTION.kept * search.stages // TUNING.audits]
@@ -286,7 +287,7 @@ def _anneal(search: Annealing, pause: int) -> None:
     elif elapsed(ledger) >= due:
         _audit(search)
 
-# %% ../../../nbs/search/annealing/search.ipynb #ac8c6831
+# %% ../../../nbs/search/annealing/search.ipynb #ec517a22
 def _enter(search: Annealing, finalists: list[Any]) -> None:
     """Begin the screen, with these, the last safe incumbent and the start."""
     state = search.current
@@ -313,10 +314,10 @@ def _settle_limits(search: Annealing, total: int) -> None:
     """One round of learning or of the screen."""
     state = search.current
     if state.phase is Phase.LEARNING:
-        if not learn(search, learning_limit(total)):
-            _enter(search, finalists(search))
+        if not learn(search, total):
+            _enter(search, finalists(search, total))
     elif not screen(search, _screening_limit(search, total)):
-        state.phase = Phase.OVER if search.kind.from_paper or state.record else Phase.POLISHING
+        state.phase = Phase.OVER if search.kind.from_paper or state.observed else Phase.POLISHING
 
 
 def _screening_limit(search: Annealing, total: int) -> int:
