@@ -2450,6 +2450,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                      'seqpre.search.space.Space.check': ('search/space.html#space.check', 'seqpre/search/space.py'),
                                      'seqpre.search.space.Space.point': ('search/space.html#space.point', 'seqpre/search/space.py'),
                                      'seqpre.search.space.Space.solution': ('search/space.html#space.solution', 'seqpre/search/space.py'),
+                                     'seqpre.search.space._is_copy': ('search/space.html#_is_copy', 'seqpre/search/space.py'),
                                      'seqpre.search.space._legal': ('search/space.html#_legal', 'seqpre/search/space.py'),
                                      'seqpre.search.space._middle': ('search/space.html#_middle', 'seqpre/search/space.py'),
                                      'seqpre.search.space._named': ('search/space.html#_named', 'seqpre/search/space.py'),

@@ -26,7 +26,7 @@ from .selection import Selection, SelectionState, gap, scenario_order
 __all__ = ['TUNING', 'Tuning', 'Entrant', 'entrant', 'ScreenState', 'enter', 'supply', 'Tier', 'Standing', 'screen',
            'after_screen']
 
-# %% ../../nbs/search/screen.ipynb #b904d123
+# %% ../../nbs/search/screen.ipynb #9e4eb04d
 @dataclass(frozen=True)
 class Tuning:
     """The constants of the screen."""
@@ -40,6 +40,7 @@ class Tuning:
     favour: float = 1  # errors by which a challenger must beat a search's answer that has no model behind it
     start_favour: float = 0.5  # and the user's start
     near_violation: float = 1.25  # times the least, up to which infeasible candidates are still compared
+    as_safe: float = 0.05  # a difference in the chance of being feasible that does not count
     first_set: int = 64  # spare scenarios; each further set doubles them
     most_scenarios: int = 50_000  # it bounds the memory
 
@@ -176,7 +177,7 @@ def _gap(search: Search, challenger: Entrant, leader: Entrant) -> tuple[float, f
     weight = doubt**2 / (doubt**2 + error**2)
     return believed + weight * (seen - believed), math.sqrt(weight) * error
 
-# %% ../../nbs/search/screen.ipynb #998ef50c
+# %% ../../nbs/search/screen.ipynb #a05a3831
 def _favour(search: Search, place: int) -> float:
     """The errors by which this entrant must be beaten."""
     state, start = _state(search), search.start
@@ -193,6 +194,11 @@ def _lead(search: Search, standings: Sequence[Standing]) -> int:
     state = _state(search)
     tier = min(standing.tier for standing in standings)
     places = [place for place, standing in enumerate(standings) if standing.tier == tier]
+    if tier is Tier.SEEMS_WITHIN and math.isfinite(state.entrants[0]["error"]):
+        return places[0]
+    if tier is Tier.SEEMS_WITHIN:
+        safest = max(standings[place].chance for place in places)
+        places = [place for place in places if standings[place].chance > safest - TUNING.as_safe]
     leader = state.leader if state.leader in places else places[0]
     if tier >= Tier.SEEMS_BEYOND:
         return min([leader, *places], key=lambda place: standings[place].violation)

@@ -9,10 +9,10 @@ from __future__ import annotations
 __all__ = ['TRIES', 'ROOM_TRIES', 'LEAST_ROOM', 'Space', 'with_total', 'nearest_allowed', 'repaired', 'way_in', 'ready_move',
            'has_room']
 
-# %% ../../nbs/search/space.ipynb #b8e3f2c4
+# %% ../../nbs/search/space.ipynb #393f889b
 import copy
-import itertools
 import math
+import pickle
 import reprlib
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -24,7 +24,7 @@ from ..core.jit import Floats, Rng
 from ..method.protocol import pick
 from .variables import FARTHEST, Axis, Choice, Integer, Real
 
-# %% ../../nbs/search/space.ipynb #0e250107
+# %% ../../nbs/search/space.ipynb #497c503e
 def _named(variables: Any) -> dict[Any, Real | Choice]:
     is_listed = isinstance(variables, list | tuple)
     if is_listed:
@@ -50,14 +50,27 @@ def _middle(name: Any, variable: Real | Choice) -> Any:
     return round(middle) if isinstance(variable, Integer) else middle
 
 
+def _is_copy(value: Any, option: Any) -> bool:
+    """Whether they have the same content. An object of the user's own class need not equal its copy."""
+    try:
+        return type(value) is type(option) and pickle.dumps(value) == pickle.dumps(option)
+    except Exception:
+        return False
+
+
 def _option(variable: Choice, value: Any) -> int | None:
-    same = (
-        i
-        for i, o in enumerate(variable.options)
-        if o is value or (type(o) is type(value) and np.array_equal(o, value))
+    """The place of the option that is most nearly the same as `value`."""
+    tests: tuple[Callable[[Any], Any], ...] = (
+        lambda option: option is value,
+        lambda option: type(option) is type(value) and np.array_equal(option, value),
+        lambda option: np.array_equal(option, value),
+        lambda option: _is_copy(value, option),
     )
-    equal = (i for i, option in enumerate(variable.options) if np.array_equal(option, value))
-    return next(itertools.chain(same, equal), None)
+    for is_same in tests:
+        for place, option in enumerate(variable.options):
+            if is_same(option):
+                return place
+    return None
 
 
 def _legal(name: Any, variable: Real | Choice, value: Any) -> Any:

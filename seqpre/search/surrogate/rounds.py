@@ -37,7 +37,7 @@ from .region import Region, Rival, propose, usual_radius
 # %% auto #0
 __all__ = ['TUNING', 'Tuning', 'Plan', 'learn', 'finalists']
 
-# %% ../../../nbs/search/surrogate/rounds.ipynb #1c80d7cc
+# %% ../../../nbs/search/surrogate/rounds.ipynb #68ffb735
 @dataclass(frozen=True)
 class Tuning:
     """The constants of the rounds."""
@@ -59,8 +59,7 @@ class Tuning:
     most: int = 24
     refit: float = 1.35  # the growth of the calls after which the parameters are fitted again
     most_ranked: int = 60  # of the points in the window, beside the newest
-    search_doubt: float = 0.3  # errors by which a point must lead to become the incumbent
-    doubt: float = 0.8  # and to become the answer
+    doubt: float = 0.8  # errors by which a point must lead to become the incumbent
     full_caution: float = 0.7  # the share of the calls after which the incumbent has the answer's margin
     aim: float = 1.1  # times that margin, for a hope; the next calls will move the model
     rival_share: float = 0.4  # of the calls, during which other options are tried whatever they promise
@@ -153,7 +152,7 @@ def _spread_out(search: Search, left: int) -> Plan:
     available = len(supply(search, (runs.max() + 1) * length)) // length
     return Plan(points, runs % available * length, length)
 
-# %% ../../../nbs/search/surrogate/rounds.ipynb #bec5079e
+# %% ../../../nbs/search/surrogate/rounds.ipynb #c2ed0fa0
 def _tried(state: ModelState, rows: Ints) -> Floats:
     """The incumbent and other points of the window, without those that ever cost infinity."""
     points = state.record["points"]
@@ -164,14 +163,14 @@ def _tried(state: ModelState, rows: Ints) -> Floats:
     return np.array(list(distinct.values())) if distinct else shown
 
 
-def _move(search: Search, caution: float, doubt: float, refit: bool) -> tuple[Belief, Floats]:
+def _move(search: Search, caution: float, refit: bool) -> tuple[Belief, Floats]:
     """Make the best point that was tried the incumbent. Return the models, and those points by rank."""
     state = _state(search)
     if refit:
         state.fitted_at = state.calls
     belief, rows = believe(search.evaluator, state, refit)
     tried = _tried(state, rows)
-    ranked = tried[belief.forecast(tried).ranking(caution, doubt)]
+    ranked = tried[belief.forecast(tried).ranking(caution, TUNING.doubt)]
     cost = belief.models[0]
     state.solution = solution_at(search, ranked[0])
     state.cost = float(cost.unit * cost.mean(sites_at(ranked[:1], belief.size))[0])
@@ -253,15 +252,13 @@ def _round_size(search: Search, length: int, left: int) -> int:
     wanted = min(wanted, max(left // length // 2, TUNING.fewest))
     return min(max(wanted, math.ceil(search.options.batch / length)), left // length)
 
-# %% ../../../nbs/search/surrogate/rounds.ipynb #d48da756
+# %% ../../../nbs/search/surrogate/rounds.ipynb #9fd204d0
 def _plan(search: Search, left: int) -> Plan:
     state, space = _state(search), search.evaluator.space
     progress = state.calls / (state.calls + left)
     caution = SCREEN.caution * min(progress / TUNING.full_caution, 1)
     before = cast(Floats, state.centres)[0]
-    belief, ranked = _move(
-        search, caution, TUNING.search_doubt, refit=state.calls >= TUNING.refit * state.fitted_at
-    )
+    belief, ranked = _move(search, caution, refit=state.calls >= TUNING.refit * state.fitted_at)
     step = np.abs(ranked[0] - before)[: belief.size].max(initial=0)
     is_moving = step > 0.9 * REGION.step * state.radius
     _stretch(search, is_moving)
@@ -305,7 +302,7 @@ def learn(search: Search, total: int) -> bool:
         state.idle_rounds += 1
     return True
 
-# %% ../../../nbs/search/surrogate/rounds.ipynb #91bf79da
+# %% ../../../nbs/search/surrogate/rounds.ipynb #669bd029
 def _shortlist(search: Search, belief: Belief, ranked: Floats, may_add: bool) -> list[Entrant]:
     state, space = _state(search), search.evaluator.space
     if belief.has_limits and may_add:
@@ -339,6 +336,6 @@ def finalists(search: Search, total: int, others: Sequence[Any] = ()) -> list[En
     if state.observed is None or not is_finite(state.observed).any():
         return [entrant(solution) for solution in [state.solution, *others]]
     with one_thread():
-        belief, ranked = _move(search, SCREEN.caution, TUNING.doubt, refit=True)
+        belief, ranked = _move(search, SCREEN.caution, refit=True)
         found = _shortlist(search, belief, ranked, may_add=total - search.ledger.spent >= TUNING.fewest)
         return found + [_compared(search, found[0]["solution"], other) for other in others]
