@@ -30,6 +30,7 @@ website:
           - tutorials/deliveries.ipynb
           - tutorials/theatres.ipynb
           - tutorials/service_level.ipynb
+          - tutorials/few_calls.ipynb
           - tutorials/own_simulator.ipynb
       - section: The method
         contents:
@@ -47,7 +48,10 @@ website:
             contents:
               - method/rare_losses.ipynb
               - method/objectives.ipynb
+              - method/surrogate.ipynb
+              - method/levels.ipynb
               - search/selection.ipynb
+              - search/screen.ipynb
               - search/evolution/cmaes.ipynb
               - search/constraints.ipynb
               - search/gradient.ipynb
@@ -81,6 +85,7 @@ website:
           - experiments/claims.ipynb
           - experiments/default.ipynb
           - experiments/simopt.ipynb
+          - experiments/testbed.ipynb
           - experiments/j120.ipynb
           - experiments/pyvrp.ipynb
           - section: The paper, re-run
@@ -131,6 +136,22 @@ website:
                   - search/space.ipynb
                   - search/evolution/search.ipynb
                   - search/variables.ipynb
+              - section: The surrogate
+                contents:
+                  - search/surrogate/model.ipynb
+                  - search/surrogate/fitting.ipynb
+                  - search/surrogate/outcomes.ipynb
+                  - search/surrogate/design.ipynb
+                  - search/surrogate/record.ipynb
+                  - search/surrogate/region.ipynb
+                  - search/surrogate/rounds.ipynb
+                  - search/surrogate/search.ipynb
+                  - search/surrogate/profiles.ipynb
+              - section: For old checkpoints
+                contents:
+                  - search/retired/limits.ipynb
+                  - search/retired/evolution.ipynb
+                  - search/retired/annealing.ipynb
               - section: All problems
                 contents:
                   - problems/builtin.ipynb
@@ -205,6 +226,7 @@ website:
                   - solving/solve.ipynb
                   - solving/parallel.ipynb
                   - solving/final_test.ipynb
+                  - solving/verdicts.ipynb
               - section: Studies and commands
                 contents:
                   - studies/analysis.ipynb
@@ -212,4 +234,5 @@ website:
                   - studies/stored_experiments.ipynb
                   - studies/reproduce.ipynb
                   - studies/store.ipynb
+                  - studies/testbed.ipynb
                   - cli/commands.ipynb

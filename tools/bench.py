@@ -30,6 +30,7 @@ from seqpre.problems.datasets import MissingData
 from seqpre.search.annealing.loop import anneal
 from seqpre.solving.run import Run
 from seqpre.solving.settings import prepare
+from seqpre.studies.testbed import generate
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
@@ -177,6 +178,21 @@ def python_overhead() -> dict[str, float]:
     return medians(measure)
 
 
+def model_overhead() -> dict[str, float]:
+    """The milliseconds a call that the surrogate takes, on generated problems that cost almost nothing."""
+
+    def per_call(family: str, budget: int, number: int) -> float:
+        result = seqpre.solve(generate(family, number).problem, "surrogate", budget, test_size=0)
+        return 1000 * result.seconds / result.evaluations
+
+    families = ["no limit", "chance limit", "several limits", "mixed, with a limit"]
+    return {
+        f"{family}|{budget}": statistics.median(per_call(family, budget, number) for number in range(7))
+        for family in families
+        for budget in (50, 300, 3000)
+    }
+
+
 def busy_cost(x: float, s: float) -> float:
     end = time.process_time() + 0.02
     while time.process_time() < end:
@@ -319,8 +335,8 @@ def growth() -> list[dict[str, Any]]:
 
 def main() -> None:
     path = ROOT / "nbs/experiments/results/speed.json"
-    sections = [machine, rates, sampler_share, python_overhead, two_workers, sixteen_workers, team]
-    sections += [one_evaluation, growth, commands]
+    sections = [machine, rates, sampler_share, python_overhead, model_overhead, two_workers]
+    sections += [sixteen_workers, team, one_evaluation, growth, commands]
     stored = json.loads(path.read_text()) if path.exists() else header("benchmark")
     for section in sections:
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:

@@ -93,7 +93,7 @@ def _conduct(
             checkpoint.write()
     return conclude(run, answers, stopped)
 
-# %% ../../nbs/solving/solve.ipynb #b2cf39da
+# %% ../../nbs/solving/solve.ipynb #041869c8
 def solve(
     problem: BaseProblem,
     method: str | None = None,
@@ -124,9 +124,9 @@ def solve(
     problem
         From `load`, `read` or `Problem`.
     method
-        `paired`, `evolution`, `gradient`, or the paper's `det`, `des10`, `des100` (any `desN`), `seqdif` or
-        `seqpre`. The default is `evolution` for variables, `gradient` for the hybrid policy, and else
-        `paired`.
+        `paired`, `surrogate`, `evolution`, `gradient`, or the paper's `det`, `des10`, `des100` (any `desN`),
+        `seqdif` or `seqpre`. For variables the default is `surrogate` on a small budget, and else
+        `evolution`. It is `gradient` for the hybrid policy, and `paired` for all other problems.
     budget
         The most evaluations that the search may spend: 25,000 if there is no `time_limit` either. For a
         built-in problem, `auto` is a few seconds' worth, reckoned from its size alone.
@@ -151,7 +151,7 @@ def solve(
     executor, batch
         A `concurrent.futures` executor or Dask client, and how many scenarios it gets at a time (by default
         4). Use a multiple of your workers. The result depends on `batch`, but not on the executor.
-        `evolution` has no use for `batch`: it sends a whole generation at once.
+        `surrogate` sends rounds of at least `batch` calls, and `evolution` multiples of 16.
     checkpoint
         A file in which the run keeps its state, and from which the same call resumes.
     progress

@@ -306,7 +306,7 @@ def _polish(search: Evolution, total: int) -> Phase:
     drawn = [ready_move(search.space, incumbent, search.rng, width / 10, 2 * width) for _ in range(count)]
     return Phase.POLISHING if polish(_selection(search, total), drawn, TUNING.polish_lead) else Phase.OVER
 
-# %% ../../../nbs/search/evolution/search.ipynb #3d7842cd
+# %% ../../../nbs/search/evolution/search.ipynb #d61e10cc
 def _step(search: Evolution, total: int) -> Phase:
     """One step of the phase that the search is in. Return the next phase."""
     state = search.current
@@ -320,7 +320,7 @@ def _step(search: Evolution, total: int) -> Phase:
             state.kept = [state.solution]
             return Phase.LEARNING
         case Phase.LEARNING:
-            if learn(search, total):
+            if learn(search, total, TUNING.batch):
                 return Phase.LEARNING
             enter(search, finalists(search, total, state.kept))
             return Phase.SCREENING

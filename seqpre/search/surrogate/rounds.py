@@ -229,7 +229,7 @@ def _runs(search: Search, length: int, wanted: int) -> tuple[Ints, Ints]:
     old = old[uses[old] < TUNING.uses + 2 * len(space.variables)]
     return (old if len(old) else new), new
 
-# %% ../../../nbs/search/surrogate/rounds.ipynb #cce78e6a
+# %% ../../../nbs/search/surrogate/rounds.ipynb #5700138a
 def _offers(search: Search, points: Floats, musts: list[int], length: int, wanted: int) -> Offers:
     """Each point on an old run, half of them on a new one, and the incumbent and the musts on several."""
     record, rng, count = _state(search).record, search.rng, len(points)
@@ -246,14 +246,16 @@ def _offers(search: Search, points: Floats, musts: list[int], length: int, wante
     return Offers(places, runs * length, np.full(len(places), length))
 
 
-def _round_size(search: Search, length: int, left: int) -> int:
+def _round_size(search: Search, length: int, left: int, lanes: int) -> int:
     """The observations of a round. The last rounds halve, so that the models can still correct their aim."""
     wanted = int(np.clip(TUNING.growth * _state(search).calls / length, TUNING.fewest, TUNING.most))
     wanted = min(wanted, max(left // length // 2, TUNING.fewest))
-    return min(max(wanted, math.ceil(search.options.batch / length)), left // length)
+    wanted = max(wanted, math.ceil(search.options.batch / length))
+    unit = math.ceil(lanes / length)
+    return min(unit * math.ceil(wanted / unit), left // length)
 
-# %% ../../../nbs/search/surrogate/rounds.ipynb #9fd204d0
-def _plan(search: Search, left: int) -> Plan:
+# %% ../../../nbs/search/surrogate/rounds.ipynb #f606a7fd
+def _plan(search: Search, left: int, lanes: int) -> Plan:
     state, space = _state(search), search.evaluator.space
     progress = state.calls / (state.calls + left)
     caution = SCREEN.caution * min(progress / TUNING.full_caution, 1)
@@ -274,15 +276,15 @@ def _plan(search: Search, left: int) -> Plan:
     state.centres = np.array([ranked[0], *live])
 
     length = _length(search, left)
-    wanted = _round_size(search, length, left)
+    wanted = _round_size(search, length, left, lanes)
     musts = [best, *musts[: 2 * wanted // 3]]
     offers = _offers(search, points, musts, length, wanted)
     chosen = next_calls(belief, points, offers, musts, wanted)
     return Plan(points[offers.point[chosen]], offers.first[chosen], length)
 
 
-def learn(search: Search, total: int) -> bool:
-    """One round. False when the rest of `total` is for the screen, or there is nothing more to learn."""
+def learn(search: Search, total: int, lanes: int = 1) -> bool:
+    """One round, of a multiple of `lanes` calls. False when it is time for the screen."""
     state = _state(search)
     for_screen = min(
         TUNING.selection_share * total, TUNING.selection_share / 2 * total + TUNING.selection_extra
@@ -291,11 +293,10 @@ def learn(search: Search, total: int) -> bool:
     if left <= 0 or state.idle_rounds >= TUNING.patience:
         return False
     with one_thread():
-        plan = (
-            _spread_out(search, left)
-            if state.observed is None or _is_lost(state.observed)
-            else _plan(search, left)
-        )
+        if state.observed is None or _is_lost(state.observed):
+            plan = _spread_out(search, left)
+        else:
+            plan = _plan(search, left, lanes)
     if len(plan.points):
         observe(search, *plan)
     else:
