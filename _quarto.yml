@@ -227,6 +227,7 @@ website:
                   - solving/parallel.ipynb
                   - solving/final_test.ipynb
                   - solving/verdicts.ipynb
+                  - solving/tails.ipynb
               - section: Studies and commands
                 contents:
                   - studies/analysis.ipynb

@@ -8,17 +8,19 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['solve_command', 'score_command', 'template_command', 'compare_command', 'reproduce_command']
 
-# %% ../../nbs/cli/commands.ipynb #c68c725c
+# %% ../../nbs/cli/commands.ipynb #06fa7fd1
+import functools
+import itertools
 import json
 import math
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
-from ..files.text import check_writable, replacing
+from ..files.text import check_writable, note_input, replacing
 from ..method.samplers import COMPARED
 from ..problems.datasets import open_problem
 from ..problems.plans import check_plan_path, write_plan, write_template
@@ -30,7 +32,7 @@ from ..studies.analysis import Analysis
 from ..studies.compare import compare
 from ..studies.reproduce import GROUPS, PARTS, reproduce
 
-# %% ../../nbs/cli/commands.ipynb #4fd17064
+# %% ../../nbs/cli/commands.ipynb #76498bf8
 def _print_json(data: dict[str, Any]) -> None:
     def strict(value: Any) -> Any:
         if isinstance(value, dict | list | tuple):
@@ -52,17 +54,50 @@ def _problem(source: str, args: Namespace) -> Any:
     return open_problem(source, args.data, **options)
 
 
-def _check_outputs(args: Namespace, inputs: Sequence[Any], *outputs: Any) -> None:
+def _check_outputs(args: Namespace, *outputs: Any) -> None:
     if args.report:
         check_report_path(args.report)
-    for path in filter(None, [*outputs, args.report]):
+    paths = [path for path in [*outputs, args.report] if path]
+    for place, path in enumerate(paths):
         check_writable(path)
-        if Path(path).resolve() in [Path(given).resolve() for given in inputs]:
-            raise InputError("this is the problem's own file; write to another.", path)
+        if Path(path).resolve() in [Path(other).resolve() for other in paths[:place]]:
+            raise InputError("two outputs can't go to one file.", path)
 
-# %% ../../nbs/cli/commands.ipynb #e9b93c2c
-def _hand_over(problem: Any, outcome: Result | Score, figures: dict[str, Any], args: Namespace) -> None:
-    """Print the summary, or the figures and the briefing as JSON, and write the report."""
+
+def _write_all(writers: Sequence[tuple[str | None, Callable[[Any], None]]]) -> list[Path | None]:
+    """Write each output that has a path, if need be under another name. A failure stops no other."""
+    written: list[Path | None] = []
+    errors = []
+    for path, write in writers:
+        written.append(None)
+        try:
+            written[-1] = _write_somewhere(Path(path), write) if path else None
+        except InputError as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+    return written
+
+
+def _write_somewhere(path: Path, write: Callable[[Any], None]) -> Path:
+    try:
+        write(path)
+    except InputError as error:
+        others = (path.with_stem(f"{path.stem} ({number})") for number in itertools.count(2))
+        other = next(name for name in others if not name.exists())
+        try:
+            write(other)
+        except InputError:
+            raise error from None
+        print(f"{error} It is in {other} instead.", file=sys.stderr)
+        return other
+    return path
+
+# %% ../../nbs/cli/commands.ipynb #e3e04627
+def _hand_over(
+    problem: Any, outcome: Result | Score, figures: dict[str, Any], args: Namespace, *writers: Any
+) -> None:
+    """Print the summary, or the figures and the briefing as JSON. Only then write the files."""
     if args.json:
         briefing = {
             name: outcome.briefing[name]
@@ -74,36 +109,34 @@ def _hand_over(problem: Any, outcome: Result | Score, figures: dict[str, Any], a
         _print_json(briefing | {"baseline": baseline or None} | figures)
     else:
         print(outcome)
-    if args.report:
-        write_report(problem, outcome, args.report)
-        print(f"The report is in {args.report}.", file=sys.stderr if args.json else sys.stdout)
+    *_, report = _write_all([*writers, (args.report, functools.partial(write_report, problem, outcome))])
+    if report:
+        print(f"The report is in {report}.", file=sys.stderr if args.json else sys.stdout)
 
 
 def solve_command(args: Namespace) -> int:
     """`seqpre solve`"""
     problem = _problem(args.source, args)
+    if args.initial:
+        note_input(args.initial)
     if args.plan:
         check_plan_path(problem, args.plan)
-    _check_outputs(args, [args.source], args.plan, args.save)
+    _check_outputs(args, args.save, args.plan, args.checkpoint)
     names = "setup", "time_limit", "initial", "objective", "test_size", "checkpoint"
     options = {name: value for name in (*names, "workers") if (value := getattr(args, name)) is not None}
     result = solve(problem, args.method, args.budget, args.seed, **options)
-    if args.plan:
-        write_plan(
-            problem.for_paper() if result.settings["setup"] == "paper" else problem,
-            result.solution,
-            args.plan,
-        )
-    if args.save:
-        result.save(args.save)
-    _hand_over(problem, result, {name: value for name, value in vars(result).items() if name[0] != "_"}, args)
+    solved = problem.for_paper() if result.settings["setup"] == "paper" else problem
+    figures = {name: value for name, value in vars(result).items() if name[0] != "_"}
+    plan_writer = functools.partial(write_plan, solved, result.solution)
+    _hand_over(problem, result, figures, args, (args.save, result.save), (args.plan, plan_writer))
     return 130 if result.stopped == "interrupted" else 0
 
-# %% ../../nbs/cli/commands.ipynb #47283aed
+# %% ../../nbs/cli/commands.ipynb #ab43c923
 def score_command(args: Namespace) -> int:
     """`seqpre score`"""
     problem = _problem(args.source, args)
-    _check_outputs(args, [args.source, args.plan])
+    note_input(args.plan)
+    _check_outputs(args)
     outlook = score(problem, args.plan, args.size, args.seed, baseline=args.baseline)
     quantiles = {level: outlook.quantile(level) for level in (0.05, 0.5, 0.8, 0.9, 0.95)}
     figures = {

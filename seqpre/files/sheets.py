@@ -9,7 +9,7 @@ from __future__ import annotations
 __all__ = ['MAX_CELLS', 'FIRST_ROWS', 'Exact', 'Indented', 'Sheet', 'text_sheets', 'is_workbook', 'read_sheets', 'csv_text',
            'write_csv', 'write_workbook']
 
-# %% ../../nbs/files/sheets.ipynb #f75096a6
+# %% ../../nbs/files/sheets.ipynb #b6973655
 import csv
 import datetime
 import io
@@ -20,10 +20,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..core.errors import InputError
-from .text import PathLike, decode, read_bytes, replacing, tidy
+from .text import PathLike, decode, read_input, replacing, tidy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,7 +105,7 @@ def _cell(value: Any) -> str:
         return ";".join(map(_cell, value))
     return "" if value is None or str(value) in ("<NA>", "NaT") else str(value)
 
-# %% ../../nbs/files/sheets.ipynb #18836c26
+# %% ../../nbs/files/sheets.ipynb #1b3024c8
 def text_sheets(text: str, source: str, decimal: str | None = None) -> list[Sheet]:
     """The text of a CSV file, split at each delimiter that it may have."""
     sheets = []
@@ -132,16 +132,44 @@ def text_sheets(text: str, source: str, decimal: str | None = None) -> list[Shee
     return sheets
 
 
+_DAY_ONE = datetime.date(1900, 1, 1)
+
+
 def _shown(cell: Any, written: Any) -> Any:
     if cell.value is None:  # a formula that was never calculated must not pass for an empty cell
         return written if cell.data_type == "n" else None
     if isinstance(cell.value, datetime.timedelta):
         return "{:.0f}:{:02.0f}".format(*divmod(round(cell.value.total_seconds() / 60), 60))
+    if isinstance(cell.value, datetime.datetime) and cell.value.date() == _DAY_ONE:  # a time from 24:00 on
+        return f"{24 + cell.value.hour}:{cell.value.minute:02}"
     if isinstance(cell.value, str):
         return "  " * int(cell.alignment.indent) + cell.value
     return cell.value
 
-# %% ../../nbs/files/sheets.ipynb #a1196b6f
+# %% ../../nbs/files/sheets.ipynb #ea381bb5
+def _merged_ranges(page: Any) -> list[tuple[int, ...]]:
+    """The first column and row, and the last, of each. A sheet that is read row by row does not list them."""
+    from openpyxl.utils import range_boundaries
+
+    with page._get_source() as part:
+        found = re.findall(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""", part.read())
+    return [cast(tuple[int, ...], range_boundaries(cells.decode())) for cells in found]
+
+
+def _fill_merged(rows: list[list[Any]], ranges: list[tuple[int, ...]]) -> None:
+    """A merged value holds in each row with content of its own, and a number in each column too."""
+    has_content = [any(value is not None for value in row) for row in rows]
+    for left, top, right, bottom in ranges:
+        if top > len(rows) or left > len(rows[top - 1]):
+            continue
+        value = rows[top - 1][left - 1]
+        last = right if isinstance(value, numbers.Real) else left
+        for line in range(top - 1, min(bottom, len(rows))):
+            if has_content[line]:
+                rows[line] += [None] * (last - len(rows[line]))
+                rows[line][left - 1 : last] = [value] * (last - left + 1)
+
+
 def _workbook_sheets(data: bytes, source: str) -> list[Sheet]:
     import openpyxl
 
@@ -156,11 +184,15 @@ def _workbook_sheets(data: bytes, source: str) -> list[Sheet]:
             for page, twin in zip(values.worksheets, formulas.worksheets):
                 sheets.append(Sheet(f"{source}, sheet {page.title}", []))
                 page.reset_dimensions(), twin.reset_dimensions()
-                for line, (row, written) in enumerate(zip(page.rows, twin.values), 1):
+                rows = []
+                for row, written in zip(page.rows, twin.values):
                     cells = cells + len(row)
                     if cells > MAX_CELLS:
                         raise InputError(f"the workbook has more than {MAX_CELLS:,} cells.", source)
-                    sheets[-1].add(line, [_shown(cell, formula) for cell, formula in zip(row, written)])
+                    rows.append([_shown(cell, formula) for cell, formula in zip(row, written)])
+                _fill_merged(rows, _merged_ranges(page))
+                for line, shown in enumerate(rows, 1):
+                    sheets[-1].add(line, shown)
     except InputError:
         raise
     except Exception as error:  # a damaged archive can fail in a dozen ways
@@ -182,7 +214,7 @@ def _frame_sheet(frame: pd.DataFrame, source: str) -> Sheet:
         sheet.add(line, row)
     return sheet
 
-# %% ../../nbs/files/sheets.ipynb #916e3416
+# %% ../../nbs/files/sheets.ipynb #d2e3ab52
 def is_workbook(data: bytes) -> bool:
     """Whether `data` starts as an .xlsx file does."""
     return data.startswith(b"PK\x03\x04")
@@ -208,7 +240,7 @@ def read_sheets(
             if p.suffix.lower() in (".csv", ".tsv", ".xlsx") and p.name[0] not in ".~"
         ]
         sheets = read_sheets(files, encoding, decimal)
-    elif is_workbook(data := read_bytes(source)):
+    elif is_workbook(data := read_input(source)):
         sheets = _workbook_sheets(data, str(source))
     else:
         sheets = text_sheets(decode(data, str(source), encoding), str(source))

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['HEAD_LINES', 'HEAD_LETTERS', 'Account', 'Source', 'Doubt']
 
-# %% ../../nbs/files/source.ipynb #6df10013
+# %% ../../nbs/files/source.ipynb #b2730ab6
 import dataclasses
 import re
 import warnings
@@ -20,7 +20,7 @@ from typing import Any
 from ..core.errors import InputError
 from .headings import parse_columns
 from .sheets import Sheet, is_workbook, read_sheets, text_sheets
-from .text import Line, decode, read_bytes, split_lines
+from .text import Line, decode, read_input, split_lines
 
 # %% ../../nbs/files/source.ipynb #955ce42d
 @dataclass
@@ -48,7 +48,7 @@ class Account:
             warnings.warn(f"{source}: {notice}", stacklevel=3)
         return tuple(self.lines)
 
-# %% ../../nbs/files/source.ipynb #26a87f33
+# %% ../../nbs/files/source.ipynb #f95716f0
 HEAD_LINES = 300
 HEAD_LETTERS = 200_000
 
@@ -70,7 +70,7 @@ class Source:
             self.name, self.where = ("table", "the table")
         self.chosen = parse_columns(columns)
         self.account = Account()
-        self.is_text = is_path and not Path(given).is_dir() and not is_workbook(data := read_bytes(given))
+        self.is_text = is_path and not Path(given).is_dir() and not is_workbook(data := read_input(given))
         self.text = decode(data, self.where, encoding) if self.is_text else ""
         self.opening = "".join(self.text[:HEAD_LETTERS].splitlines(True)[:HEAD_LINES])
 

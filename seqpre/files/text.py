@@ -6,14 +6,16 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['MAX_BYTES', 'PathLike', 'read_bytes', 'decode', 'tidy', 'decimal_mark', 'to_number', 'Line', 'split_lines',
-           'check_writable', 'replacing']
+__all__ = ['MAX_BYTES', 'PathLike', 'BUSY_WAITS', 'read_bytes', 'decode', 'tidy', 'decimal_mark', 'to_number', 'Line',
+           'split_lines', 'note_input', 'forget_input', 'read_input', 'is_input', 'check_writable', 'replacing']
 
-# %% ../../nbs/files/text.ipynb #dc8c3e07
+# %% ../../nbs/files/text.ipynb #a2a3a85b
 import codecs
 import math
 import os
 import re
+import shutil
+import time
 import unicodedata
 import uuid
 import warnings
@@ -176,10 +178,44 @@ def split_lines(text: str, source: str, decimal: str | None = None) -> list[Line
         line for line in lines if line.text.strip(' \t,;"') and not re.match(r"#(?!\s*\d+\s*:)", line.text)
     ]
 
-# %% ../../nbs/files/text.ipynb #4fab5375
+# %% ../../nbs/files/text.ipynb #7cea1166
+_INPUTS: dict[str, Path] = {}  # the files that were read as a problem or a plan
+
+
+def _file_key(path: PathLike) -> str:
+    return os.path.realpath(path).casefold()
+
+
+def note_input(path: PathLike) -> None:
+    """Remember that this file holds a user's own work, so that no writer replaces it."""
+    _INPUTS[_file_key(path)] = Path(os.path.realpath(path))
+
+
+def forget_input(path: PathLike) -> None:
+    """Let this file be replaced after all."""
+    _INPUTS.pop(_file_key(path), None)
+
+
+def read_input(path: PathLike) -> bytes:
+    """The content of a file that is then protected."""
+    data = read_bytes(path)
+    note_input(path)
+    return data
+
+
+def is_input(path: PathLike) -> bool:
+    """Whether this file was read, under this name or another."""
+    read = _INPUTS.get(_file_key(path))
+    return read is not None and read.exists() and os.path.exists(path) and read.samefile(path)
+
+
 def check_writable(path: PathLike) -> None:
     """Fail now, and not after the work, if `path` can't be written."""
-    target = Path(path)
+    if is_input(path):
+        raise InputError(
+            "this was read as the problem's own file, or as a plan; write to another.", str(path)
+        )
+    target = Path(os.path.realpath(path))
     folder = next(parent for parent in target.absolute().parents if parent.exists())
     if target.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(
@@ -188,18 +224,35 @@ def check_writable(path: PathLike) -> None:
         )
 
 
+BUSY_WAITS = (0.02, 0.1, 0.4)  # seconds; a virus scanner or a syncing folder holds a file about so long
+
+
+def _replace(draft: Path, target: Path) -> None:
+    for wait in BUSY_WAITS:
+        try:
+            return os.replace(draft, target)
+        except PermissionError:
+            time.sleep(wait)
+    os.replace(draft, target)
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A temporary path to write to, which takes the place of `path` if all goes well."""
     check_writable(path)
-    target = Path(path)
-    draft = target.with_name(f".{uuid.uuid4().hex[:8]}-{target.name}")
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{uuid.uuid4().hex[:8]}-{Path(path).name}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
+        if target.exists():
+            draft.touch(0o600)  # so that a private file is not readable even for a moment
         yield draft
         with open(draft, "rb+") as file:
             os.fsync(file.fileno())
-        os.replace(draft, target)
+        if target.exists():
+            shutil.copymode(target, draft)
+        _replace(draft, target)
+        forget_input(target)
     except OSError as error:
         raise InputError(f"can't write the file: {error.strerror}.", str(path)) from None
     finally:

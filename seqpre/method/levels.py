@@ -15,7 +15,7 @@ from .objectives import AtMost
 # %% auto #0
 __all__ = ['level_bound']
 
-# %% ../../nbs/method/levels.ipynb #66abedfa
+# %% ../../nbs/method/levels.ipynb #4cee492f
 def _event_size(limit: AtMost, excess: float, widest: float) -> float:
     """By how much an outcome that has been constant might yet jump: up from 0, or down from 1."""
     value = round(limit.limit + limit.sign * excess, 12)
@@ -39,5 +39,6 @@ def level_bound(
     skew = np.where(is_constant, events, third_moment / np.where(is_constant, 1, variance))
     values = np.round([limit.limit + limit.sign * column for limit, column in zip(limits, excesses.T)], 12)
     is_binary = np.isin(values, (0, 1)).all(axis=1)
-    half = errors * np.sqrt(variance / count + (errors * skew / (2 * count)) ** 2)
-    return np.asarray(mean + (errors**2 * skew / (2 * count) + half) / (1 + is_binary * errors**2 / count))
+    stiffness = 1 + is_binary * errors**2 / count
+    half = errors * np.sqrt(stiffness * variance / count + (errors * skew / (2 * count)) ** 2)
+    return np.asarray(mean + (errors**2 * skew / (2 * count) + half) / stiffness)

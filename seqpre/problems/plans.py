@@ -8,20 +8,22 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['check_plan_path', 'write_plan', 'read_plan', 'as_solution', 'write_template']
 
-# %% ../../nbs/problems/plans.ipynb #380ed0d5
+# %% ../../nbs/problems/plans.ipynb #95f6a978
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..core.errors import InputError
-from ..files.sheets import write_csv, write_workbook
+from ..files.sheets import read_sheets, write_csv, write_workbook
 from ..files.source import Source
 from ..files.tables import Row, find_table
-from ..files.text import PathLike, check_writable, replacing
+from ..files.text import PathLike, check_writable, forget_input, is_input, replacing
 from .builtin import BuiltIn, PlanError
 from .protocol import BaseProblem
 
-# %% ../../nbs/problems/plans.ipynb #20510e6a
+# %% ../../nbs/problems/plans.ipynb #0f2a29b6
 def _built_in(problem: Any) -> BuiltIn:
     if not isinstance(problem, BuiltIn):
         raise InputError(
@@ -30,12 +32,27 @@ def _built_in(problem: Any) -> BuiltIn:
     return problem
 
 
+def _holds_only_a_plan(problem: BuiltIn, path: PathLike) -> bool:
+    """Whether the file is a plan as `write_plan` makes it, with no sheet or column of the user's own."""
+    if Path(path).suffix.lower() in problem.plan_texts:
+        return True
+    sheets = [sheet for sheet in read_sheets(path) if sheet.rows and sheet.delimiter in ("", ",")]
+    columns = list(problem.table(problem.start(np.random.default_rng(0))).columns)
+    return (
+        len(sheets) == 1
+        and sheets[0].rows[0][1] == columns
+        and max(len(row) for _, row in sheets[0].rows) == len(columns)
+    )
+
+
 def check_plan_path(problem: BaseProblem, path: PathLike) -> str:
     """The suffix of `path`, if a plan for `problem` can be written there."""
     allowed = [".csv", ".xlsx", *_built_in(problem).plan_texts]
     suffix = Path(path).suffix.lower()
     if suffix not in allowed:
         raise InputError(f"this plan can be written as {' or '.join(allowed)}.", str(path))
+    if is_input(path) and _holds_only_a_plan(_built_in(problem), path):
+        forget_input(path)
     check_writable(path)
     return suffix
 

@@ -26,7 +26,7 @@ from .selection import Selection, SelectionState, gap, scenario_order
 __all__ = ['TUNING', 'Tuning', 'Entrant', 'entrant', 'ScreenState', 'enter', 'supply', 'Tier', 'Standing', 'screen',
            'after_screen']
 
-# %% ../../nbs/search/screen.ipynb #9e4eb04d
+# %% ../../nbs/search/screen.ipynb #5624de17
 @dataclass(frozen=True)
 class Tuning:
     """The constants of the screen."""
@@ -41,6 +41,7 @@ class Tuning:
     start_favour: float = 0.5  # and the user's start
     near_violation: float = 1.25  # times the least, up to which infeasible candidates are still compared
     as_safe: float = 0.05  # a difference in the chance of being feasible that does not count
+    to_refute: int = 50  # scenarios; among a handful, three rare events are too common a fluke
     first_set: int = 64  # spare scenarios; each further set doubles them
     most_scenarios: int = 50_000  # it bounds the memory
 
@@ -113,7 +114,7 @@ def supply(search: Search, wanted: int) -> Ints:
         return evaluator.size + np.arange(recorded)
     return np.arange(evaluator.size)
 
-# %% ../../nbs/search/screen.ipynb #48c61d72
+# %% ../../nbs/search/screen.ipynb #2ebb4bb8
 class Tier(IntEnum):
     """Any candidate of a lower tier is preferred, whatever it costs."""
 
@@ -154,12 +155,14 @@ def _standing(limits: Sequence[Any], one: Entrant, widest: Floats) -> Standing:
     is_refuted = bool(np.any(bound(-TUNING.certain) > 0))
     if is_vouched and not is_refuted:
         return Standing(Tier.PASSES, 1, True)
+    if is_vouched and len(seen) < TUNING.to_refute and np.all(bound(-SELECTION.overwhelming_lead) <= 0):
+        return Standing(Tier.PASSES, 0.5, False)
     if np.all(bound(TUNING.caution) <= 0):
         return Standing(Tier.PASSES, chance, bool(np.all(bound(TUNING.certain) <= 0)))
     violation = float(levels.clip(0) @ [1 / (abs(limit.limit) or 1) for limit in limits])
     return Standing(Tier.SEEMS_BEYOND if violation else Tier.SEEMS_WITHIN, chance, is_refuted, violation)
 
-# %% ../../nbs/search/screen.ipynb #76c294c9
+# %% ../../nbs/search/screen.ipynb #2384bcb0
 def _gap(search: Search, challenger: Entrant, leader: Entrant) -> tuple[float, float]:
     """By how much the challenger is dearer, and the error of that."""
     believed = challenger["gap"] - leader["gap"]
@@ -172,12 +175,13 @@ def _gap(search: Search, challenger: Entrant, leader: Entrant) -> tuple[float, f
     seen, error = gap(objective, challenger["seen"][:count, 0], leader["seen"][:count, 0], order)
     unseen = SELECTION.unseen_events * max(_state(search).surprises, default=0) / count
     error = math.hypot(error * math.sqrt((count + 2) / max(count - 2, 1)), unseen)
-    if math.isinf(doubt) or error == 0 or math.isinf(seen):
+    is_contradicted = abs(seen - believed) > TUNING.certain * math.hypot(error, doubt)
+    if math.isinf(doubt) or error == 0 or is_contradicted:
         return seen, error
     weight = doubt**2 / (doubt**2 + error**2)
     return believed + weight * (seen - believed), math.sqrt(weight) * error
 
-# %% ../../nbs/search/screen.ipynb #a05a3831
+# %% ../../nbs/search/screen.ipynb #bf83acf4
 def _favour(search: Search, place: int) -> float:
     """The errors by which this entrant must be beaten."""
     state, start = _state(search), search.start
@@ -204,6 +208,8 @@ def _lead(search: Search, standings: Sequence[Standing]) -> int:
         return min([leader, *places], key=lambda place: standings[place].violation)
     for place in places:
         challenger, holder = state.entrants[place], state.entrants[leader]
+        if min(len(challenger["seen"]), len(holder["seen"])) < 2:  # an opinion alone overturns nothing
+            continue
         difference, error = _gap(search, challenger, holder)
         needed = _favour(search, leader) - _favour(search, place)
         if len(challenger["seen"]) < len(holder["seen"]):

@@ -116,7 +116,7 @@ def _read(run: Run, data: bytes, source: str) -> Any:
             f"the checkpoint can't be opened: {getattr(error, 'cause', repr(error))}", source
         ) from None
 
-# %% ../../nbs/solving/checkpoint.ipynb #3a431082
+# %% ../../nbs/solving/checkpoint.ipynb #127e7436
 LONGEST_JOURNAL = 500  # answers, after which a new snapshot is worth its cost
 CHANGED = (
     "The simulator no longer gives the costs that the checkpoint has stored, so the search so far "
@@ -171,11 +171,18 @@ class Checkpoint:
 
     def write(self) -> None:
         """Write the last snapshot, and the journal since."""
-        if self.path:
-            started = time.monotonic()
+        if not self.path:
+            return
+        started = time.monotonic()
+        data = self.dumps()
+        try:
             with replacing(self.path) as draft:
-                draft.write_bytes(self.dumps())
-            self.due = time.monotonic() + max(1.0, 20 * (time.monotonic() - started))
+                draft.write_bytes(data)
+        except InputError as error:
+            if self.due == math.inf:  # the first write, before any work is at stake
+                raise
+            warnings.warn(f"{error} The run goes on, and tries again.", stacklevel=2)
+        self.due = time.monotonic() + max(1.0, 20 * (time.monotonic() - started))
 
     def write_if_due(self) -> None:
         """Write, if it is time to."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['LONGEST_SOLUTION', 'PROFILES_IN_A_ROW', 'Result']
 
-# %% ../../nbs/solving/result.ipynb #4e5eae1c
+# %% ../../nbs/solving/result.ipynb #65742732
 import dataclasses
 import json
 import math
@@ -21,22 +21,25 @@ from ..core.display import axes, figure, half_width, literal, method_label, meth
 from ..core.errors import InputError, real
 from ..core.storage import check_header, decode, encode, header
 from ..files.text import PathLike, read_bytes, replacing
+from ..method.objectives import parse_objective
 from ..search.protocol import HISTORY_COLUMNS
 from ..search.surrogate.profiles import draw_profile
 from .summary import Briefed, briefing_lines
+from .tails import tail_interval
 from .verdicts import outcome_lines
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/solving/result.ipynb #23fc5315
+# %% ../../nbs/solving/result.ipynb #67372f41
 def _cost_line(result: Result) -> str:
     if math.isinf(result.test):
         return "infeasible in some of the test's scenarios"
     line = f"{with_error(result.test, result.stderr)} {result.briefing.get('unit', '')}".strip()
     if result.settings["objective"] != "mean":
-        return f"{line} ({result.settings['objective']})"
+        low, high = (figure(end, result.stderr) for end in result.interval())
+        return f"{line} ({result.settings['objective']}); 95% interval {low} to {high}"
     line += ", on average"
     if result.optimum:
         line += f", {100 * (result.test / result.optimum - 1):.1f}% above the deterministic optimum"
@@ -66,7 +69,7 @@ def _search_lines(result: Result) -> dict[str, str]:
         lines["Train"] += " (a rough estimate)"
     return lines
 
-# %% ../../nbs/solving/result.ipynb #03237354
+# %% ../../nbs/solving/result.ipynb #4933231d
 PROFILES_IN_A_ROW = 3
 
 
@@ -96,13 +99,15 @@ def _plot_history(result: Result, ax: Axes) -> Axes:
     smooth = history.cost.rolling(max(len(history) // 15, 1), center=True, min_periods=1).median()
     ax.plot(history.evaluations, smooth, **style)
     if math.isfinite(result.test):
-        half = np.nan_to_num(result.interval()[1] - result.test)
-        ax.errorbar(result.evaluations, result.test, half, fmt="ko", label="test, with 95% interval")
+        reach = np.nan_to_num(np.abs(np.array(result.interval()) - result.test), posinf=0)
+        ax.errorbar(
+            result.evaluations, result.test, reach[:, None], fmt="ko", label="test, with 95% interval"
+        )
     ax.set(xlabel="Evaluations", ylabel="Value" if result.maximize else "Cost", title=literal(result.problem))
     ax.legend()
     return ax
 
-# %% ../../nbs/solving/result.ipynb #9eca3da4
+# %% ../../nbs/solving/result.ipynb #06316ae0
 @dataclass(repr=False, eq=False)
 class Result(Briefed):
     """The outcome of `solve`. Costs are in the problem's own units and sign.
@@ -128,8 +133,8 @@ class Result(Briefed):
         For each other outcome that the simulator returns: its `mean` and `stderr` on the test, and the `low`
         and `high` end of its 95% interval.
     constraints
-        For each constraint: its `outcome` and `rule`, whether it is `met`, and whether the test alone makes that
-        `clear`. Where it does not, the search's larger sample decides.
+        For each constraint: its `outcome` and `rule`, whether it is `met`, and whether the test alone
+        makes that `clear`. Where it does not, the search's larger sample decides.
     failures
         How many calls of the simulator failed.
     briefing
@@ -179,8 +184,19 @@ class Result(Briefed):
         )
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """The ends of an interval that holds the true objective with this `confidence`, by Student's t."""
-        half = half_width(self.stderr, self.test_size, real("confidence", confidence, 0, 1))
+        """The ends of an interval that holds the true objective with this `confidence`.
+
+        It is Student's for a mean. For a quantile or a CVaR it reaches further towards the bad side.
+        """
+        confidence = real("confidence", confidence, 0, 1)
+        objective = parse_objective(self.settings["objective"])
+        if objective.level and len(self._costs) > 1 and math.isfinite(self.test):
+            sign = -1 if self.maximize else 1
+            low, high = sorted(
+                sign * end for end in tail_interval(objective, sign * np.array(self._costs), confidence)
+            )
+            return low, high
+        half = half_width(self.stderr, self.test_size, confidence)
         return self.test - half, self.test + half
 
     def facts(self) -> dict[str, str]:

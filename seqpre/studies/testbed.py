@@ -25,8 +25,8 @@ from ..search.variables import Choice, Integer, Real
 __all__ = ['FIRST_REPORTED', 'TOLERANCE', 'Model', 'FAMILIES', 'Case', 'stocks', 'valley', 'policies', 'designs', 'depots',
            'plant', 'stations', 'generate']
 
-# %% ../../nbs/studies/testbed.ipynb #325098f8
-FIRST_REPORTED = 1000
+# %% ../../nbs/studies/testbed.ipynb #2273d7d8
+FIRST_REPORTED = 2000
 TOLERANCE = 1 / 20  # of a limit, by which an answer may exceed it and count as feasible
 
 

@@ -129,7 +129,7 @@ def _hypercube(region: Region, count: int, is_first: bool) -> Floats:
         np.hstack([low + cube[:, :size] * (high - low), np.floor(cube[:, size:] * options)])
     )
 
-# %% ../../../nbs/search/surrogate/rounds.ipynb #1c9a3d33
+# %% ../../../nbs/search/surrogate/rounds.ipynb #10942fdc
 def _spread_out(search: Search, left: int) -> Plan:
     state, space = _state(search), search.evaluator.space
     length = _length(search, left)
@@ -140,14 +140,16 @@ def _spread_out(search: Search, left: int) -> Plan:
     count = min(count, max(affordable // 2, 1))
     is_first = state.observed is None
     if is_first:
-        state.radius = usual_radius(space, search.ledger.spent)
+        state.radius = usual_radius(space, state.calls)
     else:
         state.radius = min(TUNING.widening * state.radius, TUNING.widest)
     centre = space.point(state.solution)
     state.centres = centre[None]
     points = _hypercube(Region(space, centre, state.radius, search.rng), count, is_first)
     if is_first:
-        points = np.vstack([centre, centre, points])[:affordable]
+        start = space.point(search.start.solution)  # the model must know it, to compare the answer with it
+        anchors = [centre, centre] if np.array_equal(start, centre) else [centre, centre, start, start]
+        points = np.vstack([*anchors, points])[:affordable]
     runs = np.arange(len(points)) % 2 + state.scenarios_taken // length
     available = len(supply(search, (runs.max() + 1) * length)) // length
     return Plan(points, runs % available * length, length)
@@ -176,12 +178,12 @@ def _move(search: Search, caution: float, refit: bool) -> tuple[Belief, Floats]:
     state.cost = float(cost.unit * cost.mean(sites_at(ranked[:1], belief.size))[0])
     return belief, ranked
 
-# %% ../../../nbs/search/surrogate/rounds.ipynb #275c432b
+# %% ../../../nbs/search/surrogate/rounds.ipynb #713e7961
 def _stretch(search: Search, is_moving: bool) -> None:
     state, space = _state(search), search.evaluator.space
     if is_moving:
         state.zoom *= TUNING.stretch
-    usual = usual_radius(space, search.ledger.spent)
+    usual = usual_radius(space, state.calls)
     state.zoom = min(state.zoom, usual_radius(space, 0) / usual)
     state.radius = state.zoom * usual
 
