@@ -68,7 +68,7 @@ def profiles(search: Search, maximize: bool) -> list[Profile]:
             found.append(profile)
     return found
 
-# %% ../../../nbs/search/surrogate/profiles.ipynb #8eb8e420
+# %% ../../../nbs/search/surrogate/profiles.ipynb #5020ca9b
 def draw_profile(profile: Profile, ax: Axes) -> None:
     """The expected change, with two errors to each side. Crosses mark where a limit seems broken."""
     change, margin = np.array(profile["change"]), 2 * np.array(profile["error"])
@@ -81,6 +81,7 @@ def draw_profile(profile: Profile, ax: Axes) -> None:
     else:
         ax.fill_between(x, change - margin, change + margin, color=PALETTE[5], alpha=0.4, linewidth=0)
         ax.plot(x, change, color=PALETTE[0])
+        ax.locator_params("x", integer=x.dtype.kind == "i")
     breaks = ~np.array(profile["feasible"])
     if breaks.any():
         ax.plot(x[breaks], change[breaks], "x", color=PALETTE[1], label="breaks a limit")
