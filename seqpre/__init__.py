@@ -6,11 +6,12 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Analysis', 'AtLeast', 'AtMost', 'Choice', 'Command', 'Diagnosis', 'InputError', 'Integer', 'Judge', 'Optimizer',
-           'Problem', 'Real', 'Result', 'Score', 'SimulationError', 'compare', 'diagnose', 'load', 'moves', 'read',
-           'read_plan', 'read_runs', 'reproduce', 'score', 'solve', 'write_plan', 'write_report', 'write_template']
+__all__ = ['Analysis', 'AtLeast', 'AtMost', 'Choice', 'Command', 'Diagnosis', 'Frontier', 'InputError', 'Integer', 'Judge',
+           'Optimizer', 'Problem', 'Real', 'Result', 'Score', 'Selected', 'SimulationError', 'Total', 'compare',
+           'diagnose', 'frontier', 'load', 'moves', 'read', 'read_plan', 'read_runs', 'reproduce', 'score', 'select',
+           'solve', 'write_plan', 'write_report', 'write_template']
 
-# %% ../nbs/core/package.ipynb #db0da999
+# %% ../nbs/core/package.ipynb #e1301975
 import importlib
 import sys
 from typing import TYPE_CHECKING, Any
@@ -26,13 +27,16 @@ if TYPE_CHECKING:
     from seqpre.problems.own.command import Command
     from seqpre.problems.own.problem import Problem
     from seqpre.problems.plans import read_plan, write_plan, write_template
+    from seqpre.search.totals import Total
     from seqpre.search.variables import Choice, Integer, Real
     from seqpre.solving.ask_tell import Optimizer
     from seqpre.solving.diagnose import Diagnosis, diagnose
+    from seqpre.solving.frontier import Frontier, frontier
     from seqpre.solving.judge import Judge
     from seqpre.solving.report import write_report
     from seqpre.solving.result import Result
     from seqpre.solving.score import Score, score
+    from seqpre.solving.select import Selected, select
     from seqpre.solving.solve import solve
     from seqpre.studies.analysis import Analysis
     from seqpre.studies.compare import compare, read_runs
@@ -41,7 +45,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 sys.meta_path.insert(0, _OldPaths())
 
-# %% ../nbs/core/package.ipynb #e23a69de
+# %% ../nbs/core/package.ipynb #e7ea2c5f
 _all_ = [
     "Analysis",
     "AtLeast",
@@ -49,6 +53,7 @@ _all_ = [
     "Choice",
     "Command",
     "Diagnosis",
+    "Frontier",
     "InputError",
     "Integer",
     "Judge",
@@ -57,9 +62,12 @@ _all_ = [
     "Real",
     "Result",
     "Score",
+    "Selected",
     "SimulationError",
+    "Total",
     "compare",
     "diagnose",
+    "frontier",
     "load",
     "moves",
     "read",
@@ -67,13 +75,14 @@ _all_ = [
     "read_runs",
     "reproduce",
     "score",
+    "select",
     "solve",
     "write_plan",
     "write_report",
     "write_template",
 ]
 
-# %% ../nbs/core/package.ipynb #0214a5c3
+# %% ../nbs/core/package.ipynb #717e634a
 _HOMES = {
     "core.errors": "InputError SimulationError",
     "problems.datasets": "load",
@@ -85,6 +94,9 @@ _HOMES = {
     "problems.plans": "read_plan write_plan write_template",
     "problems.detect": "read",
     "solving.diagnose": "Diagnosis diagnose",
+    "solving.frontier": "Frontier frontier",
+    "solving.select": "Selected select",
+    "search.totals": "Total",
     "solving.judge": "Judge",
     "solving.report": "write_report",
     "solving.result": "Result",

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['PALETTE', 'method_label', 'method_style', 'colours', 'literal', 'html_table', 'panels', 'axes', 'figure',
-           'with_error', 'half_width', 'cell_text', 'Summary', 'Bar']
+           'with_error', 'half_width', 'cell_text', 'short_columns', 'Summary', 'Bar']
 
 # %% ../../nbs/core/display.ipynb #cfb2c0d6
 import html
@@ -111,7 +111,7 @@ def half_width(error: Any, count: Any, confidence: float = 0.95) -> Any:
     half = error * stdtrit(count - 1, (1 + confidence) / 2)
     return half if np.ndim(half) else float(half)
 
-# %% ../../nbs/core/display.ipynb #9f7d9f2b
+# %% ../../nbs/core/display.ipynb #2d3976c1
 def cell_text(value: Any) -> str:
     """A cell of a table, as people read it."""
     if value is None or (isinstance(value, float) and not math.isfinite(value)):
@@ -119,6 +119,17 @@ def cell_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.10g}"
     return " ".join(str(value).split())
+
+
+def short_columns(table: Any) -> dict[str, list[Any]]:
+    """The columns of a DataFrame, with reals to four digits, or to their units if they have more."""
+
+    def short(value: Any) -> Any:
+        if not isinstance(value, float) or not math.isfinite(value):
+            return value
+        return float(round(value) if abs(value) >= 1000 else f"{value:.4g}")
+
+    return {str(name): list(map(short, table[name].tolist())) for name in table}
 
 
 def _aligned(table: Mapping[str, Sequence[Any]]) -> list[str]:

@@ -167,13 +167,14 @@ class PaperSetup(Protocol):
     def rough_optimum(self) -> float:
         """The order of magnitude of the deterministic optimum, for the paper's first temperature."""
 
-# %% ../../nbs/problems/protocol.ipynb #6afb0e61
+# %% ../../nbs/problems/protocol.ipynb #9d8dcb9c
 @formerly(dials="parameters")
 class PoolEvaluator:
     """A problem and its pool, during one search. All costs are to be minimised."""
 
     is_endless = False
     may_have_penalties = False
+    has_skipped = False
     space: Any = None
     _spare: Any = None
     constraints: Sequence[Any] = ()
@@ -242,6 +243,10 @@ class PoolEvaluator:
         if self._spare is None:
             self._spare = self.problem.pool(first, rng)
         return int(self.problem.count(self._spare))
+
+    def forget_spares(self) -> None:
+        """Make way for another search, which will draw spare scenarios of its own."""
+        self._spare = None
 
     def known_costs(self, solution: Any) -> Floats:
         """The costs of `solution` on the pool, as far as they can be had for nothing."""

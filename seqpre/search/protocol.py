@@ -13,8 +13,9 @@ from typing import Self
 from ..core.old_paths import formerly
 
 # %% auto #0
-__all__ = ['DEFAULT_BUDGET', 'UNLIMITED', 'MAX_SCENARIOS', 'FIRST_HORIZON', 'Drafter', 'HISTORY_COLUMNS', 'stream', 'Options',
-           'Evaluator', 'stored_as', 'SearchState', 'Memory', 'Start', 'Search', 'Method']
+__all__ = ['DEFAULT_BUDGET', 'UNLIMITED', 'MAX_SCENARIOS', 'FIRST_HORIZON', 'SMALL_BATCH', 'CALLS_PER_WORKER', 'FEWEST_ROUNDS',
+           'Drafter', 'HISTORY_COLUMNS', 'stream', 'Options', 'Evaluator', 'stored_as', 'SearchState', 'Memory',
+           'Earlier', 'Start', 'Search', 'Method']
 
 # %% ../../nbs/search/protocol.ipynb #647f958f
 import copy
@@ -37,11 +38,14 @@ def stream(seed: int, purpose: str) -> Rng:
     """The generator that `seed` gives for one purpose."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[_STREAMS.index(purpose)]))
 
-# %% ../../nbs/search/protocol.ipynb #2899b46d
+# %% ../../nbs/search/protocol.ipynb #d5332869
 DEFAULT_BUDGET = 25_000
 UNLIMITED = 2**62
 MAX_SCENARIOS = 1_000_000
 FIRST_HORIZON = 1000  # evaluations, until the pace of a run without a budget is known
+SMALL_BATCH = 16  # which a generation fills in any case
+CALLS_PER_WORKER = 16  # in a round; all wait for its last call, which then matters little
+FEWEST_ROUNDS = 14  # that a budget should pay for
 
 
 @dataclass
@@ -74,13 +78,20 @@ class Options:
         return min(int(self.budget), UNLIMITED)
 
     @property
+    def lanes(self) -> int:
+        """The calls that a round of a search on variables should hold at least, to keep an executor busy."""
+        if self.batch <= SMALL_BATCH:
+            return self.batch
+        return self.batch * min(max(self.limit // self.batch // FEWEST_ROUNDS, 1), CALLS_PER_WORKER)
+
+    @property
     def own_budget(self) -> int | None:
         """About what each worker has."""
         if self.budget is None:
             return None
         return int(self.budget // self.workers)
 
-# %% ../../nbs/search/protocol.ipynb #9291dece
+# %% ../../nbs/search/protocol.ipynb #f4a6039f
 # From the first solution, notes in which to keep plain data, the evaluations that may be spent, the share of
 # all drafting that is then done, the evaluations of all drafting, and a generator: the best solution so far,
 # its expected cost, and what was spent.
@@ -102,6 +113,10 @@ class Evaluator(Protocol):
     fences: list[float]  # a candidate whose first n excesses add up to more than this times √n is refused
 
     @property
+    def has_skipped(self) -> bool:
+        """Whether a call has failed, and was left out."""
+
+    @property
     def drafter(self) -> Drafter | None:
         """The problem's own way to improve a solution without scenarios, if it has one."""
 
@@ -112,7 +127,7 @@ class Evaluator(Protocol):
         """Like `measure`, with a third axis: the plain cost, and then the excess over each constraint."""
 
     def outcomes_each(self, solutions: Sequence[Any], runs: Sequence[Ints], ledger: Ledger) -> Floats:
-        """The outcomes of each solution on its own run of scenarios, a row for each call."""
+        """The outcomes of each solution on its own run, a row for each call. NaN if it was all skipped."""
 
     def price(self, solutions: Sequence[Any], scenarios: Ints) -> int:
         """The most that `measure` would charge."""
@@ -207,8 +222,17 @@ class Memory(MutableMapping[str, Any]):
         self.update(entries)
         return self
 
-# %% ../../nbs/search/protocol.ipynb #b148517b
+# %% ../../nbs/search/protocol.ipynb #3331bf85
 HISTORY_COLUMNS = ("evaluations", "decisions", "accepted", "temperature", "cost")
+
+
+class Earlier(NamedTuple):
+    """Calls that were made before a search began."""
+
+    solutions: Sequence[Any]  # the different ones
+    solution: Ints  # of each call, as a place among those
+    scenario: Ints  # of each call; numbered in order of appearance
+    values: Floats  # [call, cost and excesses]
 
 
 class Start(NamedTuple):
@@ -219,6 +243,7 @@ class Start(NamedTuple):
     is_good: bool = False  # warm, or made by a rule of thumb
     is_users: bool = False  # warm, or the first solution of the user's own problem
     rivals: Sequence[Any] = ()  # first solutions by other rules of thumb
+    earlier: Earlier | None = None
 
 # %% ../../nbs/search/protocol.ipynb #78ae350d
 @formerly(bench="evaluator")

@@ -33,7 +33,7 @@ from ..search.protocol import Search, Start, stream
 from .run import Run
 from .settings import Settings
 
-# %% ../../nbs/solving/parallel.ipynb #391bb3f7
+# %% ../../nbs/solving/parallel.ipynb #4bb3c8dc
 RACE_SHARE = 0.03  # of the budget, for the race between the workers' answers
 RACE_PER_WORKER = 2000  # evaluations; more would hardly change the winner
 ROUNDS = 10  # times that a search is sent to its process
@@ -49,11 +49,12 @@ def _work(member: Run, evaluations: int, stride: float = math.inf, seconds: floa
 
 
 def _work_apart(
-    place: int, arguments: tuple[Any, ...], state: dict[str, Any], retries: int
+    place: int, arguments: tuple[Any, ...], state: dict[str, Any], retries: int, on_error: str
 ) -> tuple[int, Any]:
     member = Run(arguments[0], arguments[1], arguments[2], None, False)
     member.restore(state)
-    member.evaluator.caller.retries, settings = retries, member.settings
+    caller, settings = member.evaluator.caller, member.settings
+    caller.retries, caller.on_error = retries, on_error
     _work(member, settings.limit // ROUNDS + 1, 1, (settings.time_limit or math.inf) / ROUNDS)
     if member.stopped == "time limit":
         member.review()
@@ -198,7 +199,7 @@ class ParallelSearch(Search):
         for member, own in zip(self.members, state["members"]):
             member.restore(own)
 
-# %% ../../nbs/solving/parallel.ipynb #240b3d6c
+# %% ../../nbs/solving/parallel.ipynb #44a4723a
 def _in_threads(search: ParallelSearch, pause: int) -> None:
     share = max((pause - search.ledger.spent) // len(search.members), 1)
     with ThreadPoolExecutor(min(len(search.members), os.cpu_count() or 1)) as threads:
@@ -206,10 +207,10 @@ def _in_threads(search: ParallelSearch, pause: int) -> None:
 
 
 def _in_processes(search: ParallelSearch) -> None:
+    on_failure = search.caller.retries, search.caller.on_error
     work = [
-        functools.partial(_work_apart, place, search.arguments[place], member.state(), search.caller.retries)
+        functools.partial(_work_apart, place, search.arguments[place], member.state(), *on_failure)
         for place, member in enumerate(search.members)
     ]
     for place, state in on_this_machine(work, len(work)):
         search.members[place].restore(state)
-    search.caller.failures = sum(member.evaluator.caller.failures for member in search.members)

@@ -6,27 +6,27 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['SLICE', 'PARALLEL_SLICE', 'COMPILED_SLICE', 'solve']
+__all__ = ['SLICE', 'PARALLEL_SLICE', 'COMPILED_SLICE', 'WORK_IS_KEPT', 'solve']
 
-# %% ../../nbs/solving/solve.ipynb #f7872c4d
+# %% ../../nbs/solving/solve.ipynb #8c06a4ca
 import math
 from collections.abc import Callable
 from typing import Any
 
 from ..core.display import Bar
-from ..core.errors import InputError, SimulationError, whole
+from ..core.errors import InputError, SimulationError, one_of, whole
 from ..files.text import PathLike
 from ..method.protocol import elapsed
-from ..problems.plans import as_solution
+from ..problems.own.calls import ON_ERROR
 from ..problems.protocol import BaseProblem
-from .checkpoint import Checkpoint, method_to_resume
+from .checkpoint import Checkpoint, options_at, to_resume
 from .final_test import conclude, run_test
 from .parallel import ParallelSearch
 from .result import Result
 from .run import Run, Status
-from .settings import prepare
+from .starts import read_initial
 
-# %% ../../nbs/solving/solve.ipynb #fec6336c
+# %% ../../nbs/solving/solve.ipynb #c5299fbb
 SLICE = 0.1  # seconds
 PARALLEL_SLICE = 0.6  # longer, since at the end of each the workers wait for the slowest
 COMPILED_SLICE = 1000  # evaluations, in the first slice of compiled code
@@ -52,7 +52,8 @@ def _search(
     length = min(SLICE if settings.workers == 1 else PARALLEL_SLICE, time_limit / 100)
     stopped = run.stopped
     while not stopped:
-        clock_before = elapsed(run.search.ledger)
+        search = run.search
+        clock_before = elapsed(search.ledger)
         seconds_before = run.seconds
         run.step(size)
         stopped = run.stopped
@@ -64,11 +65,17 @@ def _search(
         if checkpoint:
             checkpoint.save(force=stopped is not None)
         if not is_watched:
-            pace = (elapsed(run.search.ledger) - clock_before) / max(run.seconds - seconds_before, 1e-9)
+            pace = (elapsed(search.ledger) - clock_before) / max(run.seconds - seconds_before, 1e-9)
             size = max(1, min(10 * size, int(pace * length)))
     return stopped
 
-# %% ../../nbs/solving/solve.ipynb #17d3be80
+# %% ../../nbs/solving/solve.ipynb #e944917e
+WORK_IS_KEPT = (
+    "This error's .result holds the work so far. To go on past calls that fail, set on_error to "
+    "'infeasible' or 'skip'."
+)
+
+
 def _conduct(
     run: Run, callback: Callable[[Status], Any] | None, checkpoint: Checkpoint | None, bar: Bar
 ) -> Result:
@@ -87,13 +94,14 @@ def _conduct(
         stopped = "interrupted"
     except SimulationError as error:
         error.result = conclude(run, [], "error")
+        error.args = (f"{error} {WORK_IS_KEPT}",)
         raise
     finally:
         if checkpoint:
             checkpoint.write()
     return conclude(run, answers, stopped)
 
-# %% ../../nbs/solving/solve.ipynb #041869c8
+# %% ../../nbs/solving/solve.ipynb #9d41077f
 def solve(
     problem: BaseProblem,
     method: str | None = None,
@@ -115,6 +123,7 @@ def solve(
     retries: int = 0,
     workers: int = 1,
     baseline: bool | None = None,
+    on_error: str = "raise",
     **options: Any,
 ) -> Result:
     """Search for the solution with the best expected cost, and test it. Ctrl-C returns the result so far.
@@ -143,7 +152,8 @@ def solve(
         Gets the `evaluations`, `seconds`, `cost` and `solution` so far, after each decision (compiled: each
         1,000 evaluations). Return True to stop.
     initial
-        A warm start: a solution, a `Result`, or a plan file or table.
+        A warm start: a solution, a `Result`, or a plan file or table. Or a list of starts, of which the best
+        is taken. Or a table of earlier calls, such as `result.trials`, which are not paid for again.
     objective
         `mean`, `cvar:0.9` or `quantile:0.9`, at any level. SeqDif, SeqPre and Det serve only the mean.
     test_size
@@ -151,21 +161,26 @@ def solve(
     executor, batch
         A `concurrent.futures` executor or Dask client, and how many scenarios it gets at a time (by default
         4). Use a multiple of your workers. The result depends on `batch`, but not on the executor.
-        `surrogate` sends rounds of at least `batch` calls, and `evolution` multiples of 16.
+        `surrogate` sends rounds of at least `batch` calls, and `evolution` multiples of 16. Above 16, give
+        the number of workers: both then send up to 16 calls for each, so that few stand idle.
     checkpoint
-        A file in which the run keeps its state, and from which the same call resumes.
+        A file in which the run keeps its state, and from which the same call resumes. With a larger
+        `budget`, which includes what was spent, even a finished run goes on.
     progress
         Whether to show a bar. By default one appears on long runs in a terminal or notebook.
     compiled
         False runs the search as plain Python, with the same result. True insists on machine code.
     retries
-        How often a call of your simulator that fails is made again, before the run stops with an error.
+        How often a call of your simulator that fails is made again, before `on_error` applies.
     workers
         How many independent searches share the budget, on as many cores. Their answers are then raced. The
         result depends on this number, but not on the machine.
     baseline
         Whether the start is also simulated on the test's scenarios, to measure the gain. By default it is for
         a built-in problem, but not for your own simulator, where it costs `test_size` more calls.
+    on_error
+        What becomes of a call that raises, times out or returns no number. `raise` ends the run.
+        `infeasible` counts it as an infinite cost, and `skip` leaves it out. Either way it is charged.
     **options
         For experiments: `pool` (its size); `start`, `moves` and `cooling` (`paper` or `default`, or for
         cooling the first and last temperature); and SeqPre's `rate`, `step` and `estimator` (`update` or
@@ -186,35 +201,29 @@ def solve(
     if batch is None:
         batch = 1 if executor is None else 4
     limits = {"budget": budget, "time_limit": time_limit, "target": target, "test_size": test_size}
-    problem, settings = prepare(
-        problem,
-        method=method_to_resume(problem, method, checkpoint),
-        seed=seed,
-        setup=setup,
-        objective=objective,
-        batch=batch,
-        workers=workers,
-        **limits,
-        **options,
-    )
-    can_compile = problem.compiled and executor is None
+    options |= {"method": method, "seed": seed, "setup": setup, "objective": objective}
+    options |= {"batch": batch, "workers": workers} | limits
+    problem, settings, budget = to_resume(problem, options, options_at(checkpoint))
+    on_error = one_of("on_error", on_error, ON_ERROR)
+    can_compile = problem.compiled and executor is None and (on_error == "raise" or not problem.is_costly)
     if compiled and not can_compile:
         raise InputError(
             "the compiled path needs two numba.njit functions, a 1-D array as solution, numeric "
-            "scenarios and no executor."
+            "scenarios, no executor and no on_error."
         )
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {type(callback).__name__}.")
     retries = whole("retries", retries)
-    if initial is not None:
-        initial = as_solution(problem, initial)
+    initial = read_initial(problem, initial)
     search = ParallelSearch if settings.workers > 1 else None
     run = Run(problem, settings, initial, executor, can_compile and compiled is not False, search)
     if run.evaluator.caller:
         run.evaluator.caller.retries = retries
+        run.evaluator.caller.on_error = on_error
     run.wants_baseline = not problem.is_costly if baseline is None else bool(baseline)
     keeper = None
     if checkpoint is not None:
         keeper = Checkpoint(checkpoint, run)
         keeper.resume()
+        keeper.extend(budget)
     return _conduct(run, callback, keeper, Bar(problem.name, progress))

@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['MOST_KEPT', 'RESAMPLES', 'FIRST_ROWS', 'RULE_OF_THUMB', 'value_of', 'measure', 'against', 'TestSet', 'brief',
-           'briefing_lines', 'Briefed']
+__all__ = ['MOST_KEPT', 'RESAMPLES', 'FIRST_ROWS', 'RULE_OF_THUMB', 'ROUNDING', 'value_of', 'measure', 'against', 'TestSet',
+           'brief', 'briefing_lines', 'Briefed']
 
 # %% ../../nbs/solving/summary.ipynb #c11e332f
 import math
@@ -145,7 +145,7 @@ def brief(
         "plan": {name: found.plan[name][:FIRST_ROWS] for name in found.brief if name in found.plan},
     }
 
-# %% ../../nbs/solving/summary.ipynb #cf3381b9
+# %% ../../nbs/solving/summary.ipynb #b15560e2
 def _baseline_line(baseline: dict[str, Any], error: float) -> str:
     gain = baseline["gain"]
     test = baseline["test"]
@@ -170,14 +170,18 @@ def _baseline_line(baseline: dict[str, Any], error: float) -> str:
     return f"{line}."
 
 
+ROUNDING = 1e-14  # of a cost; an error below it is none
+
+
 def briefing_lines(
     briefing: dict[str, Any], error: float, cautions: Sequence[str], outcomes: Mapping[str, str]
 ) -> dict[str, str]:
     """The lines of a summary that follow the cost. `error` is that of the cost."""
+    quantiles = briefing.get("quantiles", {})
+    if len(set(quantiles.values())) == 1 and not error > ROUNDING * abs(quantiles["P50"]):
+        quantiles = {}
     lines = {
-        "Spread": ", ".join(
-            f"{level} {figure(value, error)}" for level, value in briefing.get("quantiles", {}).items()
-        ),
+        "Spread": ", ".join(f"{level} {figure(value, error)}" for level, value in quantiles.items()),
         **{label: text for label, text in briefing.get("facts", {}).items() if label != "Rule"},
         **outcomes,
         "Baseline": _baseline_line(briefing["baseline"], error) if briefing.get("baseline") else "",

@@ -287,7 +287,7 @@ def _anneal(search: Annealing, pause: int) -> None:
     elif elapsed(ledger) >= due:
         _audit(search)
 
-# %% ../../../nbs/search/annealing/search.ipynb #ec517a22
+# %% ../../../nbs/search/annealing/search.ipynb #7cf62bbb
 def _enter(search: Annealing, finalists: list[Any]) -> None:
     """Begin the screen, with these, the last safe incumbent and the start."""
     state = search.current
@@ -317,7 +317,7 @@ def _settle_limits(search: Annealing, total: int) -> None:
         if not learn(search, total):
             _enter(search, finalists(search, total))
     elif not screen(search, _screening_limit(search, total)):
-        state.phase = Phase.OVER if search.kind.from_paper or state.observed else Phase.POLISHING
+        state.phase = Phase.OVER if search.kind.from_paper or state.centres is not None else Phase.POLISHING
 
 
 def _screening_limit(search: Annealing, total: int) -> int:

@@ -22,7 +22,7 @@ import numpy as np
 from ...core.jit import Floats, Rng
 from ..space import Space
 
-# %% ../../../nbs/search/evolution/cmaes.ipynb #9ceb3288
+# %% ../../../nbs/search/evolution/cmaes.ipynb #bfa14cab
 @dataclass(frozen=True)
 class Tuning:
     """The constants of the ranking and of the search distribution."""
@@ -34,6 +34,7 @@ class Tuning:
     least_variance: float = 1e-12  # of a direction, relative to the widest; keeps Cholesky's method sound
     least_grain: float = 0.25  # the spread of a whole number, in its steps; less would freeze it
     widest: float = 1.0  # a quarter of a variable's range
+    most_coupled: int = 100  # variables with a full covariance, whose update takes cubic time
     choice_rate: float = 0.3  # how fast an option's chance follows the better points
     least_chance: float = 0.15  # shared by all options, so that none is forgotten
 
@@ -65,13 +66,13 @@ def next_sample(memory: MutableMapping[str, Any], costs: Floats, progress: float
     wanted = care * memory["noise"] / max(memory["signal"], 1e-9)
     memory["sample"] = float(np.clip(wanted, memory["sample"] / 2, max(min(2 * memory["sample"], most), 1)))
 
-# %% ../../../nbs/search/evolution/cmaes.ipynb #bcc5acb6
+# %% ../../../nbs/search/evolution/cmaes.ipynb #ac0e2b3a
 class Distribution(TypedDict):
     """A normal distribution over the numbers, and a chance for each option of each choice."""
 
     mean: Floats
     width: float
-    shape: Floats  # the covariance, over the square of the width
+    shape: Floats  # the covariance, over the square of the width; of many variables, only its diagonal
     paths: dict[str, Any]  # CMA-ES's evolution paths
     chances: list[Floats]
 
@@ -84,7 +85,7 @@ def new_distribution(space: Space, point: Floats, width: float) -> Distribution:
     return {
         "mean": point[:count].copy(),
         "width": width,
-        "shape": np.eye(count),
+        "shape": np.eye(count) if count <= TUNING.most_coupled else np.ones(count),
         "paths": paths,
         "chances": chances,
     }
@@ -97,30 +98,44 @@ def centre(distribution: Distribution) -> Floats:
 
 def draw_point(distribution: Distribution, rng: Rng) -> Floats:
     """A random point of the distribution."""
-    step = np.linalg.cholesky(distribution["shape"]) @ rng.normal(size=len(distribution["mean"]))
+    shape, step = distribution["shape"], rng.normal(size=len(distribution["mean"]))
+    step = np.linalg.cholesky(shape) @ step if shape.ndim == 2 else np.sqrt(shape) * step
     return np.append(
         distribution["mean"] + distribution["width"] * step,
         [rng.choice(len(c), p=c) for c in distribution["chances"]],
     )
 
-# %% ../../../nbs/search/evolution/cmaes.ipynb #e3d2ed0b
+# %% ../../../nbs/search/evolution/cmaes.ipynb #56b0938a
 def _guard(space: Space, distribution: Distribution) -> None:
-    symmetric = (distribution["shape"] + distribution["shape"].T) / 2
-    variances, directions = np.linalg.eigh(symmetric)
+    shape = distribution["shape"]
+    variances, directions = shape, None
+    if shape.ndim == 2:
+        variances, directions = np.linalg.eigh((shape + shape.T) / 2)
     top = variances.max()
     variances = np.maximum(variances, TUNING.least_variance * top) / top
     distribution["paths"]["_pc"] = distribution["paths"]["_pc"] / math.sqrt(top)
     distribution["width"] = float(np.clip(distribution["width"] * math.sqrt(top), 1e-9, TUNING.widest))
-    shape = (directions * variances) @ directions.T
     grains = np.array([axis.grain(u) for axis, u in zip(space.axes.values(), distribution["mean"])])
     least = (TUNING.least_grain * grains / distribution["width"]) ** 2
+    if directions is None:
+        distribution["shape"] = np.maximum(variances, least)
+        return
+    shape = (directions * variances) @ directions.T
     distribution["shape"] = shape + np.diag(np.maximum(least - np.diag(shape), 0))
+
+
+def _optimiser(distribution: Distribution, population: int) -> Any:
+    """The library's optimiser, in the state of the distribution."""
+    from cmaes import CMA, SepCMA
+
+    kind = CMA if distribution["shape"].ndim == 2 else SepCMA
+    optimiser = kind(distribution["mean"], distribution["width"], population_size=population, seed=0)
+    vars(optimiser).update(distribution["paths"], _C=distribution["shape"])
+    return optimiser
 
 
 def update(space: Space, distribution: Distribution, ranked: Floats) -> None:
     """Move the distribution towards the first of these points."""
-    from cmaes import CMA
-
     count = len(space.axes)
     better = ranked[: len(ranked) // 2]
     for chances, chosen in zip(distribution["chances"], better[:, count:].T.astype(int)):
@@ -128,14 +143,7 @@ def update(space: Space, distribution: Distribution, ranked: Floats) -> None:
         chances[:] = np.maximum(chances, TUNING.least_chance / len(chances) / len(distribution["chances"]))
         chances /= chances.sum()
     if count:
-        cma = CMA(
-            distribution["mean"],
-            distribution["width"],
-            cov=distribution["shape"],
-            population_size=len(ranked),
-            seed=0,
-        )
-        vars(cma).update(distribution["paths"])
+        cma = _optimiser(distribution, len(ranked))
         cma.tell([(point[:count], rank) for rank, point in enumerate(ranked)])
         distribution |= {
             "mean": np.clip(cma.mean, space.low, space.high),

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # %% auto #0
 __all__ = ['GRID', 'Profile', 'profiles', 'draw_profile']
 
-# %% ../../../nbs/search/surrogate/profiles.ipynb #644f97d0
+# %% ../../../nbs/search/surrogate/profiles.ipynb #745ba679
 GRID = 21  # values of a number
 Profile = dict[str, Any]
 
@@ -48,6 +48,8 @@ def profiles(search: Search, maximize: bool) -> list[Profile]:
     state, space = search.current, search.evaluator.space
     if not (isinstance(state, ModelState) and state.observed and is_finite(state.observed).sum() > 2):
         return []
+    if state.centres is None:  # it has only the calls of an earlier search
+        return []
     centre = space.point(state.solution)
     copy = dataclasses.replace(state, parameters=dict(state.parameters), centres=centre[None])
     found = []
@@ -55,6 +57,8 @@ def profiles(search: Search, maximize: bool) -> list[Profile]:
         belief, rows = believe(search.evaluator, copy, refit=True)
         unit = belief.models[0].unit
         for place, name in enumerate([*space.axes, *space.choices]):
+            if name in space.absent(state.solution):
+                continue
             points, values = _line(space, centre, place, state.observed["points"][rows])
             forecast = belief.forecast(np.vstack([centre, points]))
             profile = {

@@ -23,8 +23,8 @@ from .model import Kernel, Sites, overlap, sites_at
 from .outcomes import Link, OutcomeModel, link_for
 
 # %% auto #0
-__all__ = ['TUNING', 'Tuning', 'Record', 'ModelState', 'is_finite', 'solution_at', 'observe', 'distances', 'window',
-           'without_cliffs', 'without_offsets', 'model_of', 'believe', 'one_thread']
+__all__ = ['TUNING', 'FOREIGN', 'Tuning', 'Record', 'ModelState', 'is_finite', 'solution_at', 'note_ranges', 'observe',
+           'distances', 'window', 'without_cliffs', 'without_offsets', 'model_of', 'believe', 'one_thread']
 
 # %% ../../../nbs/search/surrogate/record.ipynb #f886484d
 @dataclass(frozen=True)
@@ -44,7 +44,10 @@ class Tuning:
 
 TUNING = Tuning()
 
-# %% ../../../nbs/search/surrogate/record.ipynb #0e1b77e0
+# %% ../../../nbs/search/surrogate/record.ipynb #ec734c97
+FOREIGN = 2**40  # the place of the first scenario that is known only from earlier calls
+
+
 class Record(TypedDict):
     """The observations of a search."""
 
@@ -65,6 +68,7 @@ class ModelState(ScreenState):
     fitted_at: int = 0  # calls, when those were fitted
     radius: float = 0.0  # of the trust region, in steps of an axis
     zoom: float = 1.0  # the radius, over the usual one after so many calls
+    skipped: Floats | None = None  # the points at which all calls of an observation failed
     idle_rounds: int = 0  # in a row, that found nothing new to simulate
 
     @property
@@ -82,7 +86,7 @@ def is_finite(record: Record) -> Any:
     """For each observation, whether the simulator accepted the solution."""
     return np.isfinite(record["values"]).all(axis=1)
 
-# %% ../../../nbs/search/surrogate/record.ipynb #dc23fd79
+# %% ../../../nbs/search/surrogate/record.ipynb #f2da1c9b
 def solution_at(search: Search, point: Floats) -> Any:
     """The solution at a point. The start is returned as it was given, to its last digit."""
     space = search.evaluator.space
@@ -91,7 +95,8 @@ def solution_at(search: Search, point: Floats) -> Any:
     return space.solution(point)
 
 
-def _note_ranges(state: ModelState, limits: Any, excesses: Floats) -> None:
+def note_ranges(state: ModelState, limits: Any, excesses: Floats) -> None:
+    """Widen the range of each limited outcome to these calls."""
     if state.ranges is None:
         state.ranges = np.tile([math.inf, -math.inf, 1], (len(limits), 1))
     for limit, column, known in zip(limits, excesses.T, state.ranges):
@@ -99,6 +104,24 @@ def _note_ranges(state: ModelState, limits: Any, excesses: Floats) -> None:
         known[0] = values.min(initial=known[0])
         known[1] = values.max(initial=known[1])
         known[2] *= np.isin(values, (0, 1)).all()
+
+
+def _are_kept(search: Search, points: Floats, values: Floats) -> Any:
+    """Drop skipped observations. But one that lies nearer to another than to a success counts as infinite."""
+    state, space = cast(ModelState, search.current), search.evaluator.space
+    is_skipped = np.isnan(values[:, 0])
+    if not is_skipped.any():
+        return ~is_skipped
+    succeeded = points[np.isfinite(values[:, 0])]
+    if state.observed:
+        succeeded = np.vstack([succeeded, state.record["points"][is_finite(state.record)]])
+    before = points[:0] if state.skipped is None else state.skipped
+    to_success = distances(space, points, succeeded, state.radius).min(axis=1, initial=math.inf)
+    to_failure = distances(space, points, before, state.radius).min(axis=1, initial=math.inf)
+    is_infinite = is_skipped & ((to_failure < to_success) | (to_success == math.inf))
+    values[is_infinite, 0] = math.inf
+    state.skipped = np.vstack([before, points[is_skipped]])
+    return ~is_skipped | is_infinite
 
 
 def observe(search: Search, points: Floats, firsts: Ints, length: int) -> None:
@@ -116,13 +139,15 @@ def observe(search: Search, points: Floats, firsts: Ints, length: int) -> None:
         values[row, 0] = summarise(objective, seen[row, :, 0].copy())
 
     columns = {"points": points, "first": firsts, "length": np.full(len(points), length), "values": values}
+    is_kept = _are_kept(search, points, values)
+    columns = {name: column[is_kept] for name, column in columns.items()}
     for name, earlier in cast(dict[str, Any], state.observed or {}).items():
         columns[name] = np.concatenate([earlier, columns[name]])
     state.observed = cast(Record, columns)
     state.scenarios_taken = taken
     state.decisions += len(points)
     state.idle_rounds = 0 if ledger.spent > spent else state.idle_rounds + 1
-    _note_ranges(state, evaluator.constraints, calls[np.isfinite(calls).all(axis=1), 1:])
+    note_ranges(state, evaluator.constraints, calls[np.isfinite(calls).all(axis=1), 1:])
 
 # %% ../../../nbs/search/surrogate/record.ipynb #d66b1b68
 def distances(space: Space, points: Floats, others: Floats, radius: float) -> Floats:

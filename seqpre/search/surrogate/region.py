@@ -74,8 +74,30 @@ class _Box:
             self._known[x.tobytes()] = means[:, 0], (means[:, 1:] - means[:, :1]) / TUNING.difference
         return self._known[x.tobytes()]
 
-# %% ../../../nbs/search/surrogate/region.ipynb #5a7ab453
-def cheapest(belief: Belief, point: Floats, low: Floats, high: Floats, margins: Floats) -> Floats:
+# %% ../../../nbs/search/surrogate/region.ipynb #72506ac2
+def _total_rules(space: Space, box: _Box) -> list[dict[str, Any]]:
+    """The totals as constraints on the box, with its violation as their slack."""
+    system = space.totals
+    if not system:
+        return []
+    present = space.values(space.solution(box.point))
+    places = [list(space.axes).index(name) for name in system.names]
+    axes = [space.axes[name] for name in system.names]
+    weights = system.weights * [name in present for name in system.names]
+    units = np.abs(weights) @ [axis.slope(axis.value(u)) for axis, u in zip(axes, box.point[places])]
+
+    def room(x: Floats) -> Floats:
+        coordinates = box.points(x[None, :-1])[0, places]
+        sums = weights @ [axis.unrounded(u) for axis, u in zip(axes, coordinates)]
+        rooms = (np.array([sums - system.low, system.high - sums]) / np.where(units, units, 1)).ravel()
+        return np.asarray(x[-1] + rooms[np.isfinite(rooms)])
+
+    return [{"type": "ineq", "fun": room}]
+
+
+def cheapest(
+    belief: Belief, point: Floats, low: Floats, high: Floats, margins: Floats, space: Space | None = None
+) -> Floats:
     """The point of a box with the least expected cost, among those with `margins` of room to the limits."""
     from scipy.optimize import minimize
 
@@ -99,11 +121,13 @@ def cheapest(belief: Belief, point: Floats, low: Floats, high: Floats, margins: 
     }
     bounds = [(0, 1)] * len(box.free) + [(0, math.inf)]
     rules = [room] if belief.has_limits else []
+    if space:
+        rules += _total_rules(space, box)
     options = {"maxiter": 15, "ftol": 1e-5}
     found = minimize(objective, first, (), "SLSQP", True, bounds=bounds, constraints=rules, options=options)
     return np.asarray(box.points(np.nan_to_num(found.x[None, :-1]).clip(0, 1))[0])
 
-# %% ../../../nbs/search/surrogate/region.ipynb #83f7cf82
+# %% ../../../nbs/search/surrogate/region.ipynb #7fb02769
 @dataclass
 class Region:
     """Where the next calls may go."""
@@ -114,7 +138,9 @@ class Region:
     rng: Rng
 
     def rounded(self, points: Floats) -> Floats:
-        """The points within the bounds, and with whole numbers where those are asked for."""
+        """The points within the bounds, on their steps and totals, and with absent variables at rest."""
+        if self.space.conditions or self.space.totals:
+            return np.array([self.space.point(self.space.solution(point)) for point in points])
         points = points.copy()
         for place, axis in enumerate(self.space.axes.values()):
             points[:, place] = points[:, place].clip(axis.low, axis.high)
@@ -126,7 +152,7 @@ class Region:
         """The points rounded, and brought within the rule of `feasible`."""
         space = self.space
         points = self.rounded(points)
-        if not space.feasible:
+        if not space.has_rules:
             return points
         is_allowed = np.array([space.allows(space.solution(point)) for point in points])
         interior = None
@@ -146,7 +172,7 @@ class Region:
         distance = distances(self.space, points, record["points"], self.radius)
         return distance[:, finite].min(axis=1) < distance[:, ~finite].min(axis=1)
 
-# %% ../../../nbs/search/surrogate/region.ipynb #e6935042
+# %% ../../../nbs/search/surrogate/region.ipynb #432084b8
 def hope(region: Region, belief: Belief, point: Floats, margins: Floats, held: int | None = None) -> Floats:
     """The models' best point within a step of `point`, with its options and its variable `held`."""
     space, size = region.space, belief.size
@@ -154,16 +180,19 @@ def hope(region: Region, belief: Belief, point: Floats, margins: Floats, held: i
     if held is not None and held < size:
         reach *= TUNING.count_reach
         reach[held] = 0
+    if space.conditions:
+        present = space.solution(point)
+        reach *= [name in present for name in space.axes]
     low = np.maximum(point[:size] - reach, space.low)
     high = np.minimum(point[:size] + reach, space.high)
-    point = region.rounded(cheapest(belief, point, low, high, margins)[None])[0]
+    point = region.rounded(cheapest(belief, point, low, high, margins, space)[None])[0]
     is_whole = np.array([axis.is_whole for axis in space.axes.values()], bool)
     if (is_whole & (low < high)).any():  # the real numbers make up for the rounding
         high[is_whole] = low[is_whole]
-        point = cheapest(belief, point, low, high, margins)
+        point = cheapest(belief, point, low, high, margins, space)
     return point
 
-# %% ../../../nbs/search/surrogate/region.ipynb #54c96e55
+# %% ../../../nbs/search/surrogate/region.ipynb #24c4f0bb
 class Rival(NamedTuple):
     """A point that differs from the incumbent in the choice or count at `place`."""
 
@@ -174,12 +203,14 @@ class Rival(NamedTuple):
 def variants(space: Space, point: Floats) -> list[Rival]:
     """The points with one other option, or with one count that is one more or less."""
     changes: list[tuple[int, float]] = []
-    for place, choice in enumerate(space.choices.values(), len(space.axes)):
-        changes += [(place, option) for option in range(len(choice.options))]
-    for place, axis in enumerate(space.axes.values()):
-        if axis.is_whole:
-            count = axis.value(point[place])
-            changes += [(place, axis.coordinate(axis.legal(count + step))) for step in (-1, 1)]
+    present = space.values(space.solution(point))
+    for place, (name, choice) in enumerate(space.choices.items(), len(space.axes)):
+        if name in present:
+            changes += [(place, option) for option in range(len(choice.options))]
+    for place, (name, axis) in enumerate(space.axes.items()):
+        if axis.is_whole and name in present:
+            count, unit = axis.value(point[place]), axis.variable.unit
+            changes += [(place, axis.coordinate(axis.legal(count + step))) for step in (-unit, unit)]
     places = np.arange(len(point))
     return [
         Rival(place, np.where(places == place, value, point))
