@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['InputError', 'SimulationError', 'one_of', 'real', 'whole', 'listing', 'keywords', 'check_options']
+__all__ = ['InputError', 'SimulationError', 'one_of', 'real', 'whole', 'yes_or_no', 'listing', 'keywords', 'check_options']
 
 # %% ../../nbs/core/errors.ipynb #e0d4435f
 import difflib
@@ -42,7 +42,7 @@ class SimulationError(RuntimeError):
         self.solution, self.scenario = solution, scenario
         self.result: Any = None
 
-# %% ../../nbs/core/errors.ipynb #f75a0542
+# %% ../../nbs/core/errors.ipynb #a9db0b66
 def one_of(name: str, value: Any, allowed: Collection[str]) -> str:
     """The member of `allowed` that `value` names, in any letter case."""
     known = {option.casefold(): option for option in allowed}
@@ -68,6 +68,21 @@ def whole(name: str, value: Any, least: float = 0, most: float = math.inf) -> in
     if not (is_number and least <= value <= most and math.isfinite(value) and value == int(value)):
         raise InputError(f"{name} must be a whole number{_limits(least, most)}, not {value!r}.")
     return int(value)
+
+
+def yes_or_no(name: str, value: Any) -> bool:
+    """`value` as a truth value. From a command line or a table it may be a word."""
+    words = {
+        "true": True,
+        "yes": True,
+        "on": True,
+        "1": True,
+        "false": False,
+        "no": False,
+        "off": False,
+        "0": False,
+    }
+    return words[one_of(name, str(value).removesuffix(".0"), words)]
 
 
 def listing(items: Collection[Any], most: int = 8) -> str:

@@ -20,7 +20,7 @@ from collections.abc import Callable
 from importlib.machinery import ModuleSpec, PathFinder
 from typing import Any, TypeVar, cast
 
-# %% ../../nbs/core/old_paths.ipynb #e5c8b115
+# %% ../../nbs/core/old_paths.ipynb #b778bc22
 MOVED = {
     "api": "",
     "api.analysis": "studies.analysis",
@@ -81,7 +81,7 @@ MOVED = {
     "problems.project.cells": "problems.project.read.task_rows",
     "problems.project.columns": "problems.project.read.task_table problems.project.read.task_rows",
     "problems.project.crowded": "problems.project.policies.large",
-    "problems.project.findings": "problems.project.risk",
+    "problems.project.findings": "problems.project.outlook",
     "problems.project.hybrid": "problems.project.policies.hybrid problems.project.moves",
     "problems.project.instance": "problems.project.problem problems.project.network",
     "problems.project.kernel": "problems.project.policies.basic",

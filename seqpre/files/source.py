@@ -22,7 +22,7 @@ from .headings import parse_columns
 from .sheets import Sheet, is_workbook, read_sheets, text_sheets
 from .text import Line, decode, read_input, split_lines
 
-# %% ../../nbs/files/source.ipynb #955ce42d
+# %% ../../nbs/files/source.ipynb #4b0e950b
 @dataclass
 class Account:
     """How a source was read, in short sentences."""
@@ -31,6 +31,8 @@ class Account:
     notices: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)  # the sheets that something was read from
     matched: set[str] = field(default_factory=set)  # the entries of `columns=` that found their heading
+    cautions: list[str] = field(default_factory=list)
+    is_retired: bool = False  # it is read as release 0.1 did, for a checkpoint of that release
 
     def say(self, fact: str) -> None:
         """Note a decision."""
@@ -42,10 +44,15 @@ class Account:
         self.notices += [fact] * (fact not in self.lines)
         self.say(fact)
 
+    def caution(self, fact: str) -> None:
+        """Note something that the source has and the model leaves out. It goes to the top of a summary."""
+        self.cautions += [fact] * (fact not in self.cautions)
+        self.notice(fact)
+
     def close(self, source: str) -> tuple[str, ...]:
         """Give the warnings, now that the reading has gone well, and return all lines."""
         for notice in self.notices:
-            warnings.warn(f"{source}: {notice}", stacklevel=3)
+            warnings.warn(f"{source}: {notice}", stacklevel=4)
         return tuple(self.lines)
 
 # %% ../../nbs/files/source.ipynb #f95716f0

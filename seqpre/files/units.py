@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['WORKING_DAYS', 'MINUTES', 'DATE_ORDERS', 'unit_named', 'heading_unit', 'to_span', 'to_clock', 'clock_text',
-           'date_order', 'date_option', 'to_moment']
+__all__ = ['WORKING_DAYS', 'MINUTES', 'DATE_ORDERS', 'working_scale', 'unit_named', 'heading_unit', 'to_span', 'to_clock',
+           'clock_text', 'date_order', 'date_option', 'to_moment']
 
 # %% ../../nbs/files/units.ipynb #b83cd893
 import calendar
@@ -21,7 +21,7 @@ from typing import Any
 from ..core.errors import one_of
 from .text import to_number
 
-# %% ../../nbs/files/units.ipynb #1d557065
+# %% ../../nbs/files/units.ipynb #78575f55
 _UNITS = {
     "seconds": r"s|secs?|seconds?",
     "minutes": r"m|mins?|minutes?",
@@ -32,8 +32,15 @@ _UNITS = {
     "elapsed days": r"ed|e ?days?|(?:elapsed|calendar) days?",
     "elapsed weeks": r"ew|ewks?|eweeks?",
 }
-WORKING_DAYS = {"minutes": 1 / 480, "hours": 1 / 8, "days": 1, "weeks": 5, "months": 20}
-WORKING_DAYS |= {"seconds": 1 / 28_800, "elapsed days": 5 / 7, "elapsed weeks": 5}
+
+
+def working_scale(hours: float = 8, days: float = 5) -> dict[str, float]:
+    """Each unit in working days, with so many hours to a day and days to a week."""
+    scale = {"seconds": 1 / (3600 * hours), "minutes": 1 / (60 * hours), "hours": 1 / hours, "days": 1}
+    return scale | {"weeks": days, "months": 4 * days, "elapsed days": days / 7, "elapsed weeks": days}
+
+
+WORKING_DAYS = working_scale()
 MINUTES = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
 
 

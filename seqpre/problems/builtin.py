@@ -47,7 +47,7 @@ def incumbent_costs(model: Any, count: int | Ints) -> Floats:
     compiled(_fill_costs, model, scenarios, costs := np.zeros(len(scenarios)))
     return costs
 
-# %% ../../nbs/problems/builtin.ipynb #17bf5b5a
+# %% ../../nbs/problems/builtin.ipynb #5b6f99d4
 class BuiltIn(BaseProblem):
     """A problem with a compiled simulator, as `load` and `read` return it."""
 
@@ -119,6 +119,10 @@ class BuiltIn(BaseProblem):
     def plot(self, solution: Any, ax: Axes | None = None) -> Axes:
         """Draw a `solution` on `ax`, or on new axes, and return them."""
         raise InputError(f"{self.name} has no picture of a plan.")
+
+    def template_notes(self) -> list[str]:
+        """What a template makes up, and what it leaves out."""
+        return []
 
     def template(self) -> dict[str, pd.DataFrame]:
         """The problem as tables to edit and read back, by name."""

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Grid', 'USUAL_SIZE', 'Picture', 'Findings', 'rounded', 'percentile', 'some', 'plot_s_curve']
+__all__ = ['Grid', 'USUAL_SIZE', 'Picture', 'Findings', 'rounded', 'percentile', 'percentile_interval', 'some', 'plot_s_curve']
 
 # %% ../../nbs/problems/findings.ipynb #5eeb19cf
 import math
@@ -22,7 +22,7 @@ from ..core.jit import Floats
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/problems/findings.ipynb #ce2ae72e
+# %% ../../nbs/problems/findings.ipynb #0d0fec97
 Grid = dict[str, list[Any]]
 USUAL_SIZE = 1000  # scenarios behind a table or a picture
 
@@ -49,6 +49,10 @@ class Findings:
     assumptions: list[str] = field(default_factory=list)
     tables: dict[str, Grid] = field(default_factory=dict)
     pictures: list[Picture] = field(default_factory=list)
+    reported: Sequence[str] = ()  # the columns that a report shows, if not all
+    lead: Sequence[str] = ()  # the lines with which a report opens, if not the cost
+    lead_pictures: int = 0  # how many of the pictures go before those of the cost
+    sheets: dict[str, Grid] = field(default_factory=dict)  # to print, each on a page of its own
 
 
 def rounded(values: Any, digits: int) -> list[Any]:
@@ -62,6 +66,16 @@ def rounded(values: Any, digits: int) -> list[Any]:
 def percentile(costs: Floats, level: float) -> float:
     """The least of the costs that `level` percent of them stay within."""
     return float(np.quantile(costs, level / 100, method="inverted_cdf"))
+
+
+def percentile_interval(costs: Floats, level: float, confidence: float = 0.95) -> tuple[float, float]:
+    """Two of the costs, between which that percentile lies with this confidence. An end may be infinite."""
+    from scipy.special import bdtr
+
+    ranked = np.concatenate([[-math.inf], np.sort(costs), [math.inf]])
+    at_most = bdtr(np.arange(len(costs) + 1), len(costs), level / 100)
+    fewest, most = np.searchsorted(at_most, [(1 - confidence) / 2, (1 + confidence) / 2])
+    return float(ranked[fewest]), float(ranked[min(most, len(costs)) + 1])
 
 
 def some(count: float, thing: str) -> str:

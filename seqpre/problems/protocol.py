@@ -56,7 +56,7 @@ class _Essentials(ABC):
     def fingerprint(self) -> str:
         """A digest of everything that affects a result."""
 
-# %% ../../nbs/problems/protocol.ipynb #65e5928e
+# %% ../../nbs/problems/protocol.ipynb #e100a09a
 @formerly(bench="evaluator", has_dials="has_parameters", dials="parameters")
 class BaseProblem(_Essentials):
     """What `solve` needs of any problem."""
@@ -71,6 +71,8 @@ class BaseProblem(_Essentials):
     unit = ""
     deadline: float | None = None  # a cost to stay within, which pictures mark
     account: tuple[str, ...] = ()  # how its source was read
+    cautions: tuple[str, ...] = ()  # the lines of that which belong at the top of a summary
+    as_released: Callable[[], BaseProblem] | None = None  # its source as release 0.1 read it
     space: Any = None  # its variables, if it is described by some
     constraints: Sequence[Any] = ()
     has_users_start = False
@@ -117,6 +119,9 @@ class BaseProblem(_Essentials):
 
     def read_costs(self, costs: Floats, found: Findings) -> None:  # noqa: B027
         """Add to the findings what the costs of a whole test say."""
+
+    def mark_costs(self, costs: Floats, ax: Any) -> None:  # noqa: B027
+        """Add to a picture of these costs, whose horizontal axis is the cost."""
 
     def count(self, scenarios: Any) -> int:
         """How many scenarios there are."""

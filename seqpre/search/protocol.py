@@ -38,14 +38,14 @@ def stream(seed: int, purpose: str) -> Rng:
     """The generator that `seed` gives for one purpose."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[_STREAMS.index(purpose)]))
 
-# %% ../../nbs/search/protocol.ipynb #d5332869
+# %% ../../nbs/search/protocol.ipynb #252b63ec
 DEFAULT_BUDGET = 25_000
 UNLIMITED = 2**62
 MAX_SCENARIOS = 1_000_000
 FIRST_HORIZON = 1000  # evaluations, until the pace of a run without a budget is known
 SMALL_BATCH = 16  # which a generation fills in any case
 CALLS_PER_WORKER = 16  # in a round; all wait for its last call, which then matters little
-FEWEST_ROUNDS = 14  # that a budget should pay for
+FEWEST_ROUNDS = 10  # that a budget should pay for
 
 
 @dataclass

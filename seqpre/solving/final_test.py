@@ -181,7 +181,7 @@ def _notes(
         notes.append(f"The budget is too small for this problem: the search hardly got going. {advice}")
     return notes
 
-# %% ../../nbs/solving/final_test.ipynb #0263ddbc
+# %% ../../nbs/solving/final_test.ipynb #48f79a95
 def conclude(run: Run, answers: list[Any], stopped: str) -> Result:
     """The result of a run, given the answers of its test."""
     problem, settings, sign = run.problem, run.settings, run.evaluator.sign
@@ -219,6 +219,7 @@ def conclude(run: Run, answers: list[Any], stopped: str) -> Result:
         notes=(*_notes(run, costs, known, verdicts, is_starved), *failure_notes),
         outcomes=outcomes or None,
         constraints=tuple(verdicts),
+        forecasts=run.forecasts,
         failures=sum(run.losses()[:2]),
         _costs=tuple((sign * costs).tolist()) if len(costs) <= MOST_KEPT else (),
         _briefing=_briefing(run, sign * all_costs),

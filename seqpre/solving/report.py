@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# %% ../../nbs/solving/report.ipynb #e07db296
+# %% ../../nbs/solving/report.ipynb #5852438a
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; max-width: 80rem; margin: 0 auto; padding: 1rem; }
 h1, h2, dt, dd, li, p { overflow-wrap: anywhere; }
@@ -58,41 +58,43 @@ td.long { white-space: normal; min-width: 12rem; overflow-wrap: anywhere; }
 @media screen and (max-width: 40rem) { dl { display: block; } dd { margin-bottom: .6rem; } }
 @media print {
   body { font-size: 10pt; padding: 0; } .scroll { overflow: visible; } table { font-size: 6.5pt; }
+  section { break-before: page; } section table { font-size: 10pt; }
   th, td { padding: 1pt 3pt; } td.long { min-width: 0; } .pictures { grid-template-columns: 1fr 1fr; }
 }
 """
 
-# %% ../../nbs/solving/report.ipynb #e91765ba
+# %% ../../nbs/solving/report.ipynb #c9a55ee3
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
   content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>{{ title }}</title><link rel="icon" href="data:,"><style>{{ style | safe }}</style></head><body>
-<h1>{{ title }}</h1>
-<dl>{% for label, text in facts.items() %}<dt>{{ label }}</dt>
-<dd class="{{ 'lead' if loop.first else 'caution' if label == 'Caution' }}">{{ text }}</dd>{% endfor %}</dl>
-<div class="pictures">{% for picture, image in pictures %}<figure><h2>{{ picture.title }}</h2>
-<img alt="{{ picture.title }}. {{ picture.caption }}" src="data:image/svg+xml;base64,{{ image }}">
-<figcaption>{{ picture.caption }}</figcaption></figure>{% endfor %}</div>
-{% for name, table in tables.items() %}<h2>{{ name }}</h2>
-{% if loop.last %}<p>{{ rule }}</p><p class="note">{{ legend }}</p>{% endif %}
-<div class="scroll"><table>
+{% macro grid(table) %}<div class="scroll"><table>
 <thead><tr>{% for heading, values in table.items() %}
 <th class="{{ 'text' if values[0] is string }}">{{ heading | replace('_', ' ') }}</th>
 {%- endfor %}</tr></thead>
 <tbody>{% for row in zip(*table.values()) %}<tr>{% for value in row %}
 {%- if value is string %}<td class="text{{ ' long' if value | length > 20 }}">{% else %}<td>{% endif -%}
 {{ cell(value) }}</td>{% endfor %}</tr>
-{% endfor %}</tbody></table></div>{% endfor %}
+{% endfor %}</tbody></table></div>{% endmacro %}
+<h1>{{ title }}</h1>
+<dl>{% for label, text in facts.items() %}<dt>{{ label }}</dt>
+<dd class="{{ 'lead' if loop.first else 'caution' if label == 'Caution' }}">{{ text }}</dd>{% endfor %}</dl>
+<div class="pictures">{% for picture, image in pictures %}<figure><h2>{{ picture.title }}</h2>
+<img alt="{{ picture.title }}. {{ picture.caption }}" src="data:image/svg+xml;base64,{{ image }}">
+<figcaption>{{ picture.caption }}</figcaption></figure>{% endfor %}</div>
 <h2>How this was worked out</h2>
 <dl>{% for label, text in method.items() %}<dt>{{ label }}</dt><dd>{{ text }}</dd>{% endfor %}</dl>
+{% for name, table in tables.items() %}<h2>{{ name }}</h2>
+{% if loop.last %}<p>{{ rule }}</p><p class="note">{{ legend }}</p>{% endif %}{{ grid(table) }}{% endfor %}
+{% for name, table in sheets.items() %}<section><h2>{{ name }}</h2>{{ grid(table) }}</section>{% endfor %}
 <p class="note">Made with seqpre. P80 is the value that 80% of the scenarios stay within, and ± is one
 standard error. All figures are simulated, and only as good as what was assumed.</p>
 </body></html>
 """
 
-# %% ../../nbs/solving/report.ipynb #382f76bd
+# %% ../../nbs/solving/report.ipynb #e07d9bf4
 WIDTH, DOTS = 5.0, 160  # inches, and dots per inch of what is too dense to keep as shapes
 MOST_SHAPES = 1000  # in one picture
 POINTS = 72  # in an inch
@@ -169,17 +171,21 @@ def _model_pictures(profiles: list[dict[str, Any]]) -> list[Picture]:
 def _cost_pictures(problem: BaseProblem, own: Floats, baseline: dict[str, Any] | None) -> list[Picture]:
     costs = {"this plan": own} | ({"baseline": np.array(baseline["costs"])} if baseline else {})
     label = f"{problem.cost_name} ({problem.unit})".removesuffix(" ()")
+
+    def draw_curve(ax: Axes) -> None:
+        problem.mark_costs(own, plot_s_curve(costs, label, ax, problem.deadline))
+
+    def draw_bars(ax: Axes) -> None:
+        _draw_histograms(costs, label, ax)
+        problem.mark_costs(own, ax)
+
+    finite = own[np.isfinite(own)]
+    if not len(finite) or np.ptp(finite) <= 1e-12 * abs(finite[0]):  # a constant needs no chart
+        return []
     curve = Picture(
-        "The S-curve",
-        "For each value, the share of the scenarios that stay within it.",
-        lambda ax: plot_s_curve(costs, label, ax, problem.deadline),
+        "The S-curve", "For each value, the share of the scenarios that stay within it.", draw_curve
     )
-    bars = Picture(
-        "The distribution",
-        "How many scenarios ended where.",
-        functools.partial(_draw_histograms, costs, label),
-    )
-    return [curve, bars] if np.isfinite(own).any() else []
+    return [curve, Picture("The distribution", "How many scenarios ended where.", draw_bars)]
 
 # %% ../../nbs/solving/report.ipynb #c61b51da
 def _test_of(problem: BaseProblem, outcome: Result | Score) -> tuple[TestSet, Any, Floats]:
@@ -235,8 +241,8 @@ def _as_table(solution: Any) -> Grid:
         return {"variable": list(solution), "value": list(solution.values())}
     return {}
 
-# %% ../../nbs/solving/report.ipynb #1a2ee917
-_HOW = ("Read as", "Method", "Search", "Train", "Test")  # the lines that go to the end
+# %% ../../nbs/solving/report.ipynb #22f9aa2d
+_HOW = ("Read as", "Method", "Search", "Train", "Test")  # the lines that follow the pictures
 
 
 def check_report_path(path: PathLike) -> None:
@@ -269,9 +275,15 @@ def write_report(problem: BaseProblem, result: Any, path: PathLike) -> None:
     solution, costs, found = _completed(problem, outcome)
     facts = outcome.facts()
     method = {label: facts.pop(label) for label in _HOW if label in facts}
+    lead = [label for label in found.lead if label in facts]
+    facts = {label: facts[label] for label in [*lead, *facts]}
     for label in ("Problem", "Plan", "Solution"):  # the title and the last table say these
         facts.pop(label, None)
-    pictures = [*_cost_pictures(problem, costs, outcome.briefing["baseline"]), *found.pictures]
+    pictures = list(found.pictures)
+    pictures[found.lead_pictures : found.lead_pictures] = _cost_pictures(
+        problem, costs, outcome.briefing["baseline"]
+    )
+    plan = {name: found.plan[name] for name in found.reported or found.plan if name in found.plan}
     pictures += _model_pictures(outcome.briefing.get("profiles", []))
     helpers = {"zip": zip, "cell": cell_text, "style": _STYLE}
     template = jinja2.Environment(autoescape=True).from_string(_PAGE, helpers)
@@ -279,7 +291,8 @@ def write_report(problem: BaseProblem, result: Any, path: PathLike) -> None:
         title=f"A plan for {problem.name}",
         facts=facts,
         pictures=[(picture, _image(picture)) for picture in pictures],
-        tables=found.tables | {"The plan": found.plan or _as_table(solution)},
+        tables=found.tables | {"The plan": plan or _as_table(solution)},
+        sheets=found.sheets,
         method=method or {"Test": f"{len(costs):,} scenarios"},
         rule=found.facts.get("Rule", ""),
         legend=found.legend,

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/solving/result.ipynb #21ebd2a7
+# %% ../../nbs/solving/result.ipynb #2e3c056c
 def _cost_line(result: Result) -> str:
     if math.isinf(result.test):
         return "infeasible in some of the test's scenarios"
@@ -72,6 +72,10 @@ def _shortened(text: str) -> str:
 
 def _search_lines(result: Result) -> dict[str, str]:
     effort = f"{result.evaluations:,} evaluations on {result.decisions:,} candidates"
+    if result.forecasts:
+        simulations = result.evaluations - result.forecasts
+        kinds = f"{result.forecasts:,} forecasts and {simulations:,} simulations"
+        effort = f"{result.evaluations:,} evaluations ({kinds})"
     lines = {
         "Method": f"{result.method}, seed {result.seed}",
         "Search": f"{effort} in {result.seconds:.2f} s; stopped: {result.stopped}",
@@ -122,7 +126,7 @@ def _plot_history(result: Result, ax: Axes) -> Axes:
     ax.legend()
     return ax
 
-# %% ../../nbs/solving/result.ipynb #5f0579ea
+# %% ../../nbs/solving/result.ipynb #750c4c36
 @dataclass(repr=False, eq=False)
 class Result(Briefed):
     """The outcome of `solve`. Costs are in the problem's own units and sign.
@@ -139,6 +143,9 @@ class Result(Briefed):
         the search's rough estimate, which costs no extra evaluations.
     evaluations, decisions, seconds
         What the search spent, and how many candidates it judged. The test is not included.
+    forecasts
+        How many of the evaluations were forecasts of a route from means and variances. The rest are
+        simulations.
     stopped
         `budget`, `time limit`, `target`, `callback`, `no legal move`, `nothing left to try`,
         `interrupted` or `error`.
@@ -185,6 +192,7 @@ class Result(Briefed):
     _briefing: Any = None
     _log: Log | None = None
     _variables: list[Any] | None = None
+    forecasts: int = 0
 
     @property
     def feasible(self) -> bool:

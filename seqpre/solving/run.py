@@ -45,7 +45,7 @@ class Status(NamedTuple):
     cost: float  # the sampler's estimate for the incumbent, in the problem's own sign
     solution: Any
 
-# %% ../../nbs/solving/run.ipynb #3cfbe8d7
+# %% ../../nbs/solving/run.ipynb #7277f9b8
 TARGET_CHECK = 100  # scenarios that confirm a rough estimate, if a twentieth of the budget allows
 CHECK_SPACING = 5  # times that many evaluations pass before the next check
 PACE_KNOWN = 1 / 200  # of a time limit; before that the pace is mostly start-up
@@ -69,6 +69,7 @@ class Sequel(TypedDict):
 
     solution: Any
     spent: int  # before it
+    forecasts: int  # among those
     budget: int | None  # its own
     history: list[list[float]]  # before it
 
@@ -152,7 +153,7 @@ class _Setup:
             return self.search.answer()[1]
         return self.confirmed
 
-# %% ../../nbs/solving/run.ipynb #8115850c
+# %% ../../nbs/solving/run.ipynb #05d84376
 class _Books(_Setup):
     """What a run has done, and its state."""
 
@@ -171,6 +172,13 @@ class _Books(_Setup):
         callers = [evaluator.caller for evaluator in self.evaluators if evaluator.caller]
         first = next((caller.first_loss for caller in callers if caller.lost), "")
         return sum(caller.failures for caller in callers), sum(caller.lost for caller in callers), first
+
+    @property
+    def forecasts(self) -> int:
+        """How many of its evaluations were forecasts, which simulate no scenario."""
+        notes = getattr(self.search.current, "draft_notes", {})
+        others = sum(member.forecasts for member in getattr(self.search, "members", ()))
+        return int(notes.get("forecasts", 0) + others + (self.sequel["forecasts"] if self.sequel else 0))
 
     def history(self) -> list[list[float]]:
         """That of all its searches."""
@@ -213,7 +221,11 @@ class _Books(_Setup):
             cast(Any, self.evaluator).memory.log = self.log()
             caller.failures, caller.lost, caller.first_loss = self.losses()
         history = np.array(self.history()).tolist()
-        self._begin({"solution": solution, "spent": self.spent, "budget": budget, "history": history})
+        self._begin(
+            Sequel(
+                solution=solution, spent=self.spent, forecasts=self.forecasts, budget=budget, history=history
+            )
+        )
         self.stopped = None
         self.confirmed = math.nan
 

@@ -25,7 +25,7 @@ from ...files.source import Source
 from ...files.tables import Row, Table
 from ..builtin import amounts
 
-# %% ../../../nbs/problems/routing/roads.ipynb #efad9d07
+# %% ../../../nbs/problems/routing/roads.ipynb #eaad9386
 MAX_CUSTOMERS = 5_000
 
 
@@ -42,6 +42,7 @@ class Stop:
     service: float
     line: int | None = None
     label: str = ""
+    volume: float = 0.0  # its demand in a second measure
 
 
 class Roads(NamedTuple):
@@ -123,7 +124,7 @@ def close_pairs(roads: Roads, count: int = 20) -> Ints:
             close[side, customer] = np.argsort(remoteness, kind="stable")[: close.shape[2]]
     return close
 
-# %% ../../../nbs/problems/routing/roads.ipynb #400618d6
+# %% ../../../nbs/problems/routing/roads.ipynb #d1761306
 _SLOW = 1.2
 _FULL = 0.8
 
@@ -138,17 +139,25 @@ def _punctual(roads: Roads, route: list[int]) -> bool:
     return True
 
 
-def savings_routes(roads: Roads, demands: Floats, close: Ints) -> list[list[int]]:
-    """Routes by the savings method, those that save most first."""
+def savings_routes(
+    roads: Roads,
+    demands: Floats,
+    close: Ints,
+    customers: Sequence[int] | None = None,
+    fits: Callable[[list[int]], bool] = lambda route: True,
+) -> list[list[int]]:
+    """Routes for all or some `customers` by the savings method, those that save most first."""
     d = roads.distance
-    route_of = {customer: [customer] for customer in range(1, len(demands))}
-    pairs = [(a, b) for a in route_of for b in close[0, a, 1:].tolist() if b]
+    route_of = {
+        customer: [customer] for customer in (range(1, len(demands)) if customers is None else customers)
+    }
+    pairs = [(a, b) for a in route_of for b in close[0, a, 1:].tolist() if b in route_of]
     for a, b in sorted(pairs, key=lambda pair: d[pair] - d[pair[0], 0] - d[0, pair[1]]):
         head = route_of[a]
         tail = route_of[b]
         if head is not tail and head[-1] == a and tail[0] == b:
             joined = head + tail
-            if demands[joined].sum() <= _FULL * roads.capacity and _punctual(roads, joined):
+            if demands[joined].sum() <= _FULL * roads.capacity and _punctual(roads, joined) and fits(joined):
                 route_of.update(dict.fromkeys(joined, joined))
     routes = [route for customer, route in route_of.items() if route[0] == customer]
     return sorted(routes, key=lambda route: d[[0, *route], [*route, 0]].sum() - roads.round_trip[route].sum())
@@ -232,7 +241,7 @@ def read_matrix(given: Any, what: str, stops: Sequence[Stop], source: Source) ->
         source.where,
     )
 
-# %% ../../../nbs/problems/routing/roads.ipynb #39a25174
+# %% ../../../nbs/problems/routing/roads.ipynb #8f039452
 def lay_out_roads(
     stops: Sequence[Stop],
     given: Floats | None,
@@ -251,6 +260,7 @@ def lay_out_roads(
     detour = real("detour", options.pop("detour", 1), 1e-9)
     speed = options.pop("speed", None)
     rounding = one_of("rounding", options.pop("rounding", None) or "none", ROUNDINGS)
+    scale = options.pop("scale", 1)  # a format may round to tenths, say
     distance = own.get("distances", given)
     if distance is None and np.isnan([x, y]).any():
         distance = own.get("times")
@@ -266,7 +276,7 @@ def lay_out_roads(
         )
     if rounding != "none":
         account.say(f"Distances are rounded ({rounding}); the option rounding=none keeps them exact.")
-    distance = None if distance is None else ROUNDINGS[rounding](distance * detour)
+    distance = None if distance is None else ROUNDINGS[rounding](distance * detour * scale) / scale
     for name in own:
         account.say(f"The {name} are from your matrix, from each row to each column.")
     if "times" in own or not (speed is not None or is_on_earth or has_clock):

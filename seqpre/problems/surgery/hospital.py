@@ -48,7 +48,7 @@ class Specialty:
     minutes: tuple[float, ...] = ()  # expected
     costs: tuple[float, ...] = ()  # of staying unplanned
 
-# %% ../../../nbs/problems/surgery/hospital.ipynb #832288a2
+# %% ../../../nbs/problems/surgery/hospital.ipynb #28f76a60
 MAX_BLOCKS = 5_000
 MAX_PATIENTS = 100_000
 
@@ -67,6 +67,7 @@ class Hospital:
     waiting_cost: float = 5.2  # a minute
     idle_cost: float | None = None  # a minute; by default as the model has it
     unplanned_cost: float = 585.0  # a patient
+    turnover: float = 0.0  # minutes for which a room is cleaned and set up after each case
 
     def __post_init__(self) -> None:
         patients = sum(len(specialty.patients) for specialty in self.specialties)
@@ -91,17 +92,20 @@ class Hospital:
             tuple(row if any(v not in (None, ()) for v in row[4:]) else row[:4] for row in rows)
             for rows in (blocks, specialties)
         )
-        return *trimmed, *settings
+        return *trimmed, *(settings if self.turnover else settings[:-1])
 
-# %% ../../../nbs/problems/surgery/hospital.ipynb #c4697b02
+# %% ../../../nbs/problems/surgery/hospital.ipynb #a6ebbba1
 SETTINGS = tuple(field.name for field in fields(Hospital))[2:]
 
 
 def check_setting(name: str, value: Any) -> float:
     """`value`, if it is in the range of the setting `name`."""
-    least, most = {"day_length": (1, 1440), "emergency_rate": (0, 500), "emergency_mean": (1, 1440)}.get(
-        name, (0, math.inf)
-    )
+    least, most = {
+        "day_length": (1, 1440),
+        "emergency_rate": (0, 500),
+        "emergency_mean": (1, 1440),
+        "turnover": (0, 480),
+    }.get(name, (0, math.inf))
     return real(name, value, least, most)
 
 # %% ../../../nbs/problems/surgery/hospital.ipynb #45f0055a

@@ -159,7 +159,7 @@ def usual_start(i: int, count: int, mean: float, length: float, spread: bool = F
     last = length - 2.3 * mean if spread else min(length - 2 * mean, 1.8 * work)
     return float(math.floor(min(max(last, work), length) * (i / max(count - 1, 1)) ** 1.25))
 
-# %% ../../../nbs/problems/surgery/moves.ipynb #f182bc6f
+# %% ../../../nbs/problems/surgery/moves.ipynb #6fe048c8
 class DefaultMoves(NamedTuple):
     """Add, remove, transfer, or shift one block or all its siblings."""
 
@@ -189,7 +189,9 @@ def _resize(model: SurgeryModel, block: int, count: int, rng: Rng) -> None:
             template = sibling if pick(rng, found) == 0 else template
     starts = model.plans.starts[_edit(model, block, count), block, :count]
     for i in range(count):
-        fresh = usual_start(i, count, model.week.mean[block], model.week.lengths[block], spread)
+        fresh = usual_start(
+            i, count, model.week.mean[block] + model.week.turnover, model.week.lengths[block], spread
+        )
         starts[i] = model.plans.starts[_side(model, template), template, i] if found else fresh
 
 # %% ../../../nbs/problems/surgery/moves.ipynb #2569e01d
@@ -235,7 +237,7 @@ def _default_move(moves: DefaultMoves, model: SurgeryModel, rng: Rng) -> bool:
         _shift(model, block, rng)
     return True
 
-# %% ../../../nbs/problems/surgery/moves.ipynb #f0dfcce9
+# %% ../../../nbs/problems/surgery/moves.ipynb #f201a329
 class NamedMoves(NamedTuple):
     """Moves for patients who are not alike."""
 
@@ -261,7 +263,7 @@ def _rebook(model: SurgeryModel, block: int, leaver: int, guest: int, rng: Rng) 
     stretch = 0.95 + 0.35 * rng.random()
     for i in range(count):
         model.plans.starts[side, block, i] = min(math.floor(time), model.week.lengths[block])
-        time += stretch * model.patients.minutes[who[side, block, i]]
+        time += stretch * model.patients.minutes[who[side, block, i]] + model.week.turnover
 
 # %% ../../../nbs/problems/surgery/moves.ipynb #27830abc
 @kernel

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from seqpre.problems.surgery.problem import SurgeryData
 
 # %% auto #0
-__all__ = ['random_starts', 'rule_of_thumb', 'first_bookings', 'check_plan', 'booked', 'first_plan', 'spread_plan',
+__all__ = ['random_starts', 'rule_of_thumb', 'first_bookings', 'starts_of', 'check_plan', 'booked', 'first_plan', 'spread_plan',
            'surgery_model', 'incumbent_plan']
 
 # %% ../../../nbs/problems/surgery/plans.ipynb #fe34a45a
@@ -45,13 +45,16 @@ def random_starts(week: Week, waiting: Ints, rng: Rng) -> list[list[float]]:
                 starts[blocks[place]].append(math.floor(minute * (week.lengths[blocks[place]] / week.length)))
     return starts
 
-# %% ../../../nbs/problems/surgery/plans.ipynb #c54cc161
+# %% ../../../nbs/problems/surgery/plans.ipynb #d7fb2bc9
 def _places(week: Week, waiting: Ints, prices: Prices, emergency_minutes: float) -> Ints:
     """How many patients each block should take at most."""
     saving = prices.unplanned + prices.idle * week.mean
     fill = 0.62 + 0.33 * np.minimum(saving / np.maximum(prices.overtime * week.mean, 1e-9), 1)
     places = np.minimum(
-        np.maximum(fill * week.lengths // week.mean, week.mean <= week.lengths), week.most
+        np.maximum(
+            (fill * week.lengths + week.turnover) // (week.mean + week.turnover), week.mean <= week.lengths
+        ),
+        week.most,
     ).astype(np.int64)
     spare = np.bincount(week.specialty, places, len(waiting)) - waiting
     for first, last in zip(week.first_block, week.first_block[1:]):
@@ -73,7 +76,7 @@ def _deal(week: Week, waiting: Ints, places: Ints) -> Ints:
                 left[week.specialty[block]] -= 1
     return counts
 
-# %% ../../../nbs/problems/surgery/plans.ipynb #88aa1d35
+# %% ../../../nbs/problems/surgery/plans.ipynb #edb4307c
 def rule_of_thumb(
     week: Week, waiting: Ints, prices: Prices, emergency_minutes: float, spread: bool = False
 ) -> list[list[float]]:
@@ -81,10 +84,10 @@ def rule_of_thumb(
     counts = _deal(week, waiting, _places(week, waiting, prices, emergency_minutes))
     return [
         [usual_start(i, n, mean, length, spread) for i in range(n)]
-        for n, mean, length in zip(counts, week.mean, week.lengths)
+        for n, mean, length in zip(counts, week.mean + week.turnover, week.lengths)
     ]
 
-# %% ../../../nbs/problems/surgery/plans.ipynb #a9520e6b
+# %% ../../../nbs/problems/surgery/plans.ipynb #748ed6b7
 def first_bookings(week: Week, specialties: Sequence[Specialty]) -> list[list[list[Any]]]:
     """Pairs of a start and a patient, for each block."""
     bookings = [list[list[Any]]() for _ in week.day]
@@ -106,10 +109,10 @@ def first_bookings(week: Week, specialties: Sequence[Specialty]) -> list[list[li
                 continue
             block = max(fit, key=lambda b: week.lengths[b] - load[b])
             bookings[block].append([float(math.floor(min(1.05 * load[block], week.lengths[block]))), name])
-            load[block] += minutes
+            load[block] += minutes + week.turnover
     return bookings
 
-# %% ../../../nbs/problems/surgery/plans.ipynb #417d9509
+# %% ../../../nbs/problems/surgery/plans.ipynb #26f1d0f1
 def _split(booked: Any) -> tuple[Any, list[Any]]:
     """The starts of a block, and the patients if it names them."""
     if (
@@ -119,6 +122,11 @@ def _split(booked: Any) -> tuple[Any, list[Any]]:
     ):
         return [start for start, _ in booked], [name for _, name in booked]
     return booked, []
+
+
+def starts_of(booked: Any) -> list[float]:
+    """The starts of a block, whether or not it names its patients."""
+    return list(_split(booked)[0])
 
 
 def _with_names(
@@ -141,7 +149,7 @@ def _with_names(
         for b in surgery.blocks
     }
 
-# %% ../../../nbs/problems/surgery/plans.ipynb #0e60dc62
+# %% ../../../nbs/problems/surgery/plans.ipynb #491d48c9
 def check_plan(surgery: SurgeryData, solution: Any) -> dict[int, list[Any]]:
     """`solution` with every block and sorted starts, if it stays within the blocks and the waiting list."""
     if not isinstance(solution, Mapping):
@@ -170,13 +178,17 @@ def check_plan(surgery: SurgeryData, solution: Any) -> dict[int, list[Any]]:
             raise InputError(
                 f"block {block.number} has {len(plan[block.number])} patients; it can hold {most}."
             )
-    return dict(sorted((_with_names(surgery, plan, named) if surgery.is_named else plan).items()))
+    if surgery.is_named or any(named.values()):
+        pairs = _with_names(surgery, plan, named)
+        if surgery.is_named or pairs != _with_names(surgery, plan, defaultdict(list)):
+            plan = pairs
+    return dict(sorted(plan.items()))
 
 
 def booked(surgery: SurgeryData, solution: Any) -> dict[int, list[list[Any]]]:
     """A plan as pairs of a start and a patient, whether or not it names them."""
     plan = check_plan(surgery, solution)
-    if surgery.is_named:
+    if surgery.is_named or any(_split(own)[1] for own in plan.values()):
         return plan
     return _with_names(surgery, plan, defaultdict(list))
 
@@ -201,7 +213,7 @@ def spread_plan(surgery: SurgeryData) -> list[dict[int, list[Any]]]:
         return []
     return [check_plan(surgery, dict(zip(surgery.ids, starts)))]
 
-# %% ../../../nbs/problems/surgery/plans.ipynb #65f4ca30
+# %% ../../../nbs/problems/surgery/plans.ipynb #d6bce163
 def _patients(surgery: SurgeryData, plan: Any, shape: tuple[int, ...]) -> Counted | Named:
     kinds, usual = surgery.hospital.specialties, surgery.prices.unplanned
     beyond = [np.array(kind.costs or [usual] * len(kind.patients), float) - usual for kind in kinds]
@@ -209,6 +221,9 @@ def _patients(surgery: SurgeryData, plan: Any, shape: tuple[int, ...]) -> Counte
     for row, costs in zip(extra, beyond):
         row[: len(costs) + 1] = costs.sum() if surgery.is_named else np.append(0, np.cumsum(costs[::-1]))
     if not surgery.is_named:
+        planned = {(b.specialty, name) for b in surgery.blocks for name in _split(plan[b.number])[1]}
+        for row, kind, costs in zip(extra, kinds, beyond) if planned else ():  # the plan says who is left out
+            row[:] = sum(cost for name, cost in zip(kind.patients, costs) if (kind.name, name) not in planned)
         return Counted(extra)
     numbers = {name: i for i, name in enumerate(name for kind in kinds for name in kind.patients)}
     who = np.zeros(shape, np.int64)

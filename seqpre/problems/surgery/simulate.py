@@ -19,7 +19,7 @@ from ...core.jit import INDEX, Floats, Ints, On, generic, implements, is_on, ker
 from ...method.protocol import CANDIDATE, INCUMBENT, evaluate, settle
 from ..partial_costs import Parts, settle_parts, simulate_part, sum_parts
 
-# %% ../../../nbs/problems/surgery/simulate.ipynb #375bccab
+# %% ../../../nbs/problems/surgery/simulate.ipynb #35c72fe6
 class Week(NamedTuple):
     """The fixed facts of a week, by block."""
 
@@ -35,6 +35,7 @@ class Week(NamedTuple):
     opens: Any = None  # minutes after the day's first block
     lengths: Any = None
     closes: Any = None  # to emergencies; infinite if no block of its day ends later
+    turnover: float = 0.0
 
 
 class Prices(NamedTuple):
@@ -162,7 +163,7 @@ def _named_refund(patients: Named, side: int, block: int, count: int) -> float:
         total += patients.cost[patients.who[side, block, place]]
     return total
 
-# %% ../../../nbs/problems/surgery/simulate.ipynb #d9b3eb56
+# %% ../../../nbs/problems/surgery/simulate.ipynb #c462eb9a
 @kernel
 def _call_next(model: SurgeryModel, side: int, block: int, i: int) -> None:
     """Note that `i` of the block's electives have begun."""
@@ -186,7 +187,7 @@ def _work_until(model: SurgeryModel, side: int, block: int, scenario: int, now: 
         waiting = waiting + begin - rooms.due[block]
         worked = worked + duration
         rooms.begins[block, INDEX(i)] = begin
-        rooms.free[block] = begin + duration
+        rooms.free[block] = begin + duration + model.week.turnover
         _call_next(model, side, block, i + 1)
     return waiting, worked
 
@@ -263,7 +264,7 @@ def _busy_room(model: SurgeryModel, day: int, emergencies: int, now: float) -> i
         soonest = min(free, soonest)
     return int(best)
 
-# %% ../../../nbs/problems/surgery/simulate.ipynb #8ec6be15
+# %% ../../../nbs/problems/surgery/simulate.ipynb #193ee9d7
 _BUSY = 1e300  # more than any work left, and unlike infinity it can be multiplied by 0
 
 
@@ -301,11 +302,11 @@ def _simulate_day(model: SurgeryModel, row: int, scenario: int) -> float:
         begin = max(now, rooms.free[room])
         rooms.emergency_room[day, i] = room
         rooms.emergency_begins[day, i] = begin
-        rooms.free[room] = begin + duration
+        rooms.free[room] = begin + duration + week.turnover
         waiting = waiting + begin - now
         worked = worked + duration
     for block in range(first, last):
-        overtime += max(rooms.free[block] - (_opens(model, block) + week.lengths[block]), 0.0)
+        overtime += max(rooms.free[block] - week.turnover - (_opens(model, block) + week.lengths[block]), 0.0)
         minutes_open += week.lengths[block]
         refund += _refund(model.patients, side, block, model.plans.booked[side, block])
     idle = minutes_open + overtime - worked

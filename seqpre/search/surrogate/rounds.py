@@ -235,7 +235,7 @@ def _runs(search: Search, length: int, wanted: int) -> tuple[Ints, Ints]:
     old = old[uses[old] < TUNING.uses + 2 * len(space.variables)]
     return (old if len(old) else new), new
 
-# %% ../../../nbs/search/surrogate/rounds.ipynb #00d424b4
+# %% ../../../nbs/search/surrogate/rounds.ipynb #a37b429b
 def _offers(search: Search, points: Floats, musts: list[int], length: int, wanted: int) -> Offers:
     """Each point on an old run, half of them on a new one, and the incumbent and the musts on several."""
     record, rng, count = _state(search).record, search.rng, len(points)
@@ -257,6 +257,8 @@ def _round_size(search: Search, length: int, left: int, lanes: int) -> int:
     wanted = int(np.clip(TUNING.growth * _state(search).calls / length, TUNING.fewest, TUNING.most))
     wanted = min(wanted, max(left // length // 2, TUNING.fewest))
     wanted = max(wanted, math.ceil(search.options.lanes / length))
+    if search.options.lanes > SMALL_BATCH and left // length < 1.5 * wanted:  # no round of leftovers
+        wanted = left // length
     unit = math.ceil(lanes / length)
     return min(unit * math.ceil(wanted / unit), left // length)
 

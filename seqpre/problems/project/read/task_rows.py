@@ -23,7 +23,7 @@ from ....files.sheets import Exact
 from ....files.source import Account
 from ....files.tables import Row, Table
 from ....files.text import to_number
-from ....files.units import WORKING_DAYS, heading_unit, to_span, unit_named
+from ....files.units import heading_unit, to_span, unit_named
 from ..network import Link
 from .outline import Task, nest_by_level
 
@@ -115,7 +115,7 @@ def written_needs(text: str) -> tuple[dict[str, float], list[str]]:
             raise ValueError("should be written as crew:2; crane, or as Fitter[200%]")
     return needs, materials
 
-# %% ../../../../nbs/problems/project/read/task_rows.ipynb #0072d2d7
+# %% ../../../../nbs/problems/project/read/task_rows.ipynb #d918a906
 def row_unit(row: Row) -> str | None:
     if row.text("unit") and not unit_named(row.text("unit")):
         raise row.fault(f"the unit {row.text('unit')!r} is not one of time.")
@@ -123,13 +123,15 @@ def row_unit(row: Row) -> str | None:
     return unit_named(row.text("unit")) or next(filter(None, units), None)
 
 
-def row_timing(row: Row, dates: str | None) -> tuple[float, tuple[float, float, float] | None]:
+def row_timing(
+    row: Row, dates: str | None, week: Sequence[int] = range(5), holidays: Sequence[Any] = ()
+) -> tuple[float, tuple[float, float, float] | None]:
     def span(name: str) -> float:
         if name != "optimistic" or "(" in row.table.heading(name):
             own = heading_unit(row.table.heading(name))
         else:
             own = None
-        return row.span(name, WORKING_DAYS, unit_named(row.text("unit")) or own or row_unit(row))
+        return row.span(name, row.table.scale, unit_named(row.text("unit")) or own or row_unit(row))
 
     if "start" in row.table.columns:
         (first, _) = row.moment("start", dates)
@@ -139,7 +141,8 @@ def row_timing(row: Row, dates: str | None) -> tuple[float, tuple[float, float, 
                 f"the start and the finish must be two dates in order, not {row.text('start')} and "
                 f"{row.text('finish')}."
             )
-        return float(np.busday_count(first, last + datetime.timedelta(1))), None
+        mask = [day in week for day in range(7)]
+        return float(np.busday_count(first, last + datetime.timedelta(1), mask, list(holidays))), None
     middle = "most likely" if row.text("most likely") or "duration" not in row.table.columns else "duration"
     if not (row.text("optimistic") or row.text("pessimistic")):
         return span("duration" if row.text("duration") else middle), None
@@ -176,7 +179,7 @@ def nest_tasks(tasks: list[Task], rows: list[Row], named: Mapping[str, Any]) -> 
     else:
         nest_by_level(tasks, [not task.is_summary for task in tasks])
 
-# %% ../../../../nbs/problems/project/read/task_rows.ipynb #10219307
+# %% ../../../../nbs/problems/project/read/task_rows.ipynb #bb0ff001
 LINKING = ("predecessors", "link type", "lag")  # the columns that describe links
 
 
@@ -203,10 +206,12 @@ def linking_columns(table: Table) -> dict[str, list[int]]:
 def _lag(row: Row, text: str, before: Task | None) -> float:
     try:
         if text.endswith("%"):
-            return to_number(text[:-1]) / 100 * (before.duration if before else 0)
+            return to_number(text[:-1]) / 100 * (before.whole if before else 0)
         unit = heading_unit(row.table.heading("lag")) or row_unit(row)
         if text:
-            return to_span(text, WORKING_DAYS, unit, "." if isinstance(text, Exact) else row.table.decimal)[0]
+            return to_span(
+                text, row.table.scale, unit, "." if isinstance(text, Exact) else row.table.decimal
+            )[0]
         return 0.0
     except ValueError as error:
         raise row.fault(f"the lag {text!r} {error}.") from None

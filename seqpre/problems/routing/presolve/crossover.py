@@ -28,7 +28,7 @@ from ..simulate import Days
 if TYPE_CHECKING:
     from seqpre.problems.routing.problem import RoutingData
 
-# %% ../../../../nbs/problems/routing/presolve/crossover.ipynb #b7957a25
+# %% ../../../../nbs/problems/routing/presolve/crossover.ipynb #e8c74629
 Routes = list[list[int]]
 MOST_GIVEN = 40  # customers, about: a short run can't mend a longer seam
 REMNANT = 0.3  # the share of a route that is still worth a van
@@ -36,7 +36,7 @@ REMNANT = 0.3  # the share of a route that is still worth a van
 
 def graft(host: Routes, donor: Routes, distance: Floats, rng: Rng) -> Routes:
     """The host's plan, with some of the donor's routes."""
-    new = [route for route in donor if route not in host]
+    new = [route for route in donor if route and route not in host]
     if not new:
         return host
     around = distance[rng.choice(new[pick(rng, len(new))])]
@@ -46,7 +46,7 @@ def graft(host: Routes, donor: Routes, distance: Floats, rng: Rng) -> Routes:
     remnants = ([customer for customer in route if customer not in served] for route in host)
     return given + [left for left, route in zip(remnants, host) if len(left) > REMNANT * len(route)]
 
-# %% ../../../../nbs/problems/routing/presolve/crossover.ipynb #73673b3c
+# %% ../../../../nbs/problems/routing/presolve/crossover.ipynb #a2356cda
 DOUBT = 0.01  # of the cost of the routes that differ: how far the forecast may be out
 
 
@@ -62,15 +62,27 @@ def _roads(routes: Routes) -> set[tuple[int, int]]:
     return {road for route in routes for road in itertools.pairwise([0, *route, 0])}
 
 
-def admit(members: list[Member], child: Routes, forecast: float, simulate: Callable[[Routes], float]) -> None:
+def _unshared(routes: Routes, others: Routes, kinds: Any) -> Routes:
+    """The routes, emptied where the `others` have the same on the same kind of vehicle."""
+    shared = list(zip(kinds, others))
+    return [[] if (kind, route) in shared else route for kind, route in zip(kinds, routes)]
+
+
+def admit(
+    members: list[Member],
+    child: Routes,
+    forecast: float,
+    simulate: Callable[[Routes], float],
+    kinds: Any = None,
+) -> None:
     """Let a child replace the most similar of the `members`, if it is cheaper."""
+    kinds = itertools.repeat(0) if kinds is None else kinds
     own = _roads(child)
     rival = max(members, key=lambda member: len(own & _roads(member["plan"])))
-    new, old = (
-        [route for route in a if route not in b] for a, b in itertools.permutations([child, rival["plan"]])
-    )
-    is_promising = forecast < rival["forecast"] * (1 + DOUBT * len(new) / max(len(child), 1))
-    if (new or old) and is_promising and (change := simulate(new) - simulate(old)) < 0:
+    new, old = (_unshared(a, b, kinds) for a, b in itertools.permutations([child, rival["plan"]]))
+    changed, used = (sum(map(bool, routes)) for routes in (new, child))
+    is_promising = forecast < rival["forecast"] * (1 + DOUBT * changed / max(used, 1))
+    if any([*new, *old]) and is_promising and (change := simulate(new) - simulate(old)) < 0:
         rival.update(Member(plan=child, forecast=forecast, cost=rival["cost"] + change))
 
 # %% ../../../../nbs/problems/routing/presolve/crossover.ipynb #d2ee8454
@@ -107,10 +119,22 @@ def _go_on(run: Run, draft: Draft, evaluations: int, call: Callable[..., None], 
     run["left"] -= spent
     return spent
 
-# %% ../../../../nbs/problems/routing/presolve/crossover.ipynb #0a8d4366
+# %% ../../../../nbs/problems/routing/presolve/crossover.ipynb #fac434fd
 FOUNDING = 0.5  # of the evaluations
 MOST_FOUNDERS, CHILDREN = 6, 150  # more of either would leave too little for each
 SHORTEST_CHILD = 20_000  # evaluations; shorter ones cost as much to make and judge, and find no more
+
+
+def _in_slots(child: Routes, host: Routes, donor: Routes, kinds: Any) -> Routes:
+    """Each route on the kind of vehicle that it came from if one is free, and else on another."""
+    placed: Routes = [[] for _ in kinds]
+    for route in filter(None, child):
+        parent = donor if route in donor else host
+        kind = next(kind for kind, own in zip(kinds, parent) if route[0] in own)
+        free = [slot for slot, own in enumerate(placed) if not own]
+        if free:
+            placed[min(free, key=lambda slot: kinds[slot] != kind)] = route
+    return placed
 
 
 def _next_run(
@@ -119,12 +143,15 @@ def _next_run(
     if len(members) < founders:
         return _new_run(start, FOUNDING * total / founders)
     host, donor = (members[i]["plan"] for i in rng.choice(len(members), 2, replace=False))
-    child = graft(host, donor, draft.plan.roads.distance, rng)[: draft.plan.fleet]
+    child = graft(host, donor, draft.plan.roads.distance, rng)
+    if draft.plan.vehicles.kind.any():
+        child = _in_slots(child, host, donor, draft.plan.vehicles.kind)
+    child = child[: draft.plan.fleet]
     seam = [customer for route in host if route not in child for customer in route]
     anywhere = draft.nearest[rng.choice(draft.seeds)].tolist()  # if the parents are alike
     return _new_run(child, max((1 - FOUNDING) * total / CHILDREN, SHORTEST_CHILD), seam or anywhere)
 
-# %% ../../../../nbs/problems/routing/presolve/crossover.ipynb #8fbe82d7
+# %% ../../../../nbs/problems/routing/presolve/crossover.ipynb #97c958c1
 JURY = 3000  # the most scenarios on which plans are compared
 
 
@@ -149,12 +176,14 @@ class Breeder:
         if founders < 2 and "members" not in notes:  # under a time limit, `total` changes as it goes
             plan = notes["run"]["plan"] if "run" in notes else notes["start"]
             notes["run"] = _new_run(plan, total) | {"left": (1 - done) * total + evaluations}
-        elif "members" not in notes or notes["run"]["left"] <= DEAREST_STEP:
+        elif "members" not in notes or notes["run"]["left"] <= DEAREST_STEP + 2 * bool(self.routing.fleet):
             if "members" in notes and evaluations > 2 * len(self.jury):
                 self._judge(notes["members"], notes["run"])
             members = notes.setdefault("members", [])
             notes["run"] = _next_run(members, notes["start"], self.draft, max(founders, 2), total, rng)
-        self.spent += _go_on(notes["run"], self.draft, evaluations - self.spent, self.call, rng)
+        forecasts = _go_on(notes["run"], self.draft, evaluations - self.spent, self.call, rng)
+        notes["forecasts"] = notes.get("forecasts", 0) + forecasts
+        self.spent += forecasts
         latest = [notes["run"]["forecast"], notes["run"]["plan"]]
         notes["best"] = min(notes.get("best", latest), latest)
         cost, plan = min(([m["cost"], m["plan"]] for m in notes.get("members", [])), default=notes["best"])
@@ -169,7 +198,7 @@ class Breeder:
 
     def _judge(self, members: list[Member], run: Run) -> None:
         if run["seam"]:
-            admit(members, run["plan"], run["forecast"], self._simulate)
+            admit(members, run["plan"], run["forecast"], self._simulate, self.routing.kinds)
         else:
             members.append(
                 Member(plan=run["plan"], forecast=run["forecast"], cost=self._simulate(run["plan"]))

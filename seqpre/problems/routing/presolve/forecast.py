@@ -7,7 +7,7 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['STEPS', 'LOWEST', 'HIGHEST', 'LOADS', 'SKEWS', 'MOST_SKEW', 'PAST_OPENING', 'BEFORE_CLOSING', 'BELOW_CAPACITY',
-           'REACHES', 'tail_table', 'Forecast', 'Van', 'new_forecast', 'is_far', 'call_at']
+           'REACHES', 'tail_table', 'Forecast', 'Van', 'new_forecast', 'is_far', 'overtime', 'call_after', 'call_at']
 
 # %% ../../../../nbs/problems/routing/presolve/forecast.ipynb #c4262b87
 import functools
@@ -127,7 +127,7 @@ def _clock(
     variance = max(variance, 0.0)
     return time + (1 - late) * service, variance, reach * variance, late
 
-# %% ../../../../nbs/problems/routing/presolve/forecast.ipynb #09fd18f4
+# %% ../../../../nbs/problems/routing/presolve/forecast.ipynb #dbaa886b
 @kernel
 def _refills(forecast: Forecast, capacity: float, load: float, variance: float) -> float:
     if is_far(capacity - load, BELOW_CAPACITY, variance):
@@ -140,13 +140,31 @@ def _refills(forecast: Forecast, capacity: float, load: float, variance: float) 
 
 
 @kernel
-def call_at(roads: Roads, forecast: Forecast, van: Van, origin: int, customer: int) -> Van:
-    """The van after it has driven on to `customer`."""
-    time, variance, tilt, late = _clock(roads, forecast, van, roads.travel[origin, customer], customer)
+def overtime(forecast: Forecast, van: Van, leg: float, end: float) -> float:
+    """The expected minutes by which a van is home after `end`, with this leg still to drive."""
+    added = forecast.pace_variance * leg * leg
+    spread = math.sqrt(van.time_variance + added + 1e-18)
+    room = (end - van.time - leg) / spread
+    if not LOWEST < room < HIGHEST:
+        return max(-room * spread, 0.0)
+    skew = 2 * (van.tilt + forecast.pace_reach * leg * added) / spread**3
+    return float(spread * forecast.time_tails[INDEX(min(skew, MOST_SKEW) * SKEWS + 0.5), _row(room), 1])
+
+
+@kernel
+def call_after(roads: Roads, forecast: Forecast, van: Van, leg: float, capacity: float, customer: int) -> Van:
+    """A van of this capacity, after it has driven a leg of this mean time to `customer`."""
+    time, variance, tilt, late = _clock(roads, forecast, van, leg, customer)
     demand = forecast.demand[customer]
     served = 1 - late
     load = van.load + served * demand
     load_variance = van.load_variance + served * (forecast.demand_variance[customer] + late * demand * demand)
-    refills = _refills(forecast, roads.capacity + 1e-9, load, load_variance)
+    refills = _refills(forecast, capacity + 1e-9, load, load_variance)
     trips = (late + max(refills - van.refills, 0.0)) * roads.round_trip[customer]
     return Van(time, variance, load, load_variance, refills, trips, tilt)
+
+
+@kernel
+def call_at(roads: Roads, forecast: Forecast, van: Van, origin: int, customer: int) -> Van:
+    """A benchmark's van after it has driven on to `customer`."""
+    return call_after(roads, forecast, van, roads.travel[origin, customer], roads.capacity, customer)

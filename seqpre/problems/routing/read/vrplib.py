@@ -121,7 +121,7 @@ def _matrix(section: list[Line], size: int, layout: str) -> Floats:
     np.fill_diagonal(matrix, 0)
     return matrix if layout == "FULL_MATRIX" else matrix + matrix.T
 
-# %% ../../../../nbs/problems/routing/read/vrplib.ipynb #ac5a02ad
+# %% ../../../../nbs/problems/routing/read/vrplib.ipynb #c93b2dd3
 def parse_vrplib(lines: list[Line]) -> Instance:
     """The instance in a VRPLIB file of the type CVRP or (C)VRPTW."""
     keys, sections = _split(lines)
@@ -139,7 +139,7 @@ def parse_vrplib(lines: list[Line]) -> Instance:
     numbers = {
         key: line.value(text)
         for key, (line, text) in keys.items()
-        if key in ("DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME")
+        if key in ("DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "SCALE")
     }
     size = keys["DIMENSION"][0].whole(numbers["DIMENSION"], "DIMENSION")
     check_customer_count(size - 1, lines[0].source, keys["DIMENSION"][0].number)
@@ -187,9 +187,10 @@ def parse_vrplib(lines: list[Line]) -> Instance:
     rounding = {"EUC_2D": "nearest", "CEIL_2D": "up", "FLOOR_2D": "down"}.get(
         words.get("EDGE_WEIGHT_TYPE", ""), "none"
     )
-    return Instance(
-        [stop(nodes[i]) for i in order], vehicles, numbers.get("CAPACITY"), distance, {"rounding": rounding}
-    )
+    if numbers.get("SCALE", 1) <= 0:
+        raise keys["SCALE"][0].fault("SCALE must be above 0.")
+    defaults = {"rounding": rounding} | ({"scale": numbers["SCALE"]} if "SCALE" in numbers else {})
+    return Instance([stop(nodes[i]) for i in order], vehicles, numbers.get("CAPACITY"), distance, defaults)
 
 # %% ../../../../nbs/problems/routing/read/vrplib.ipynb #d87288a8
 def read_vrplib(source: Source, options: dict[str, Any]) -> Routing | None:

@@ -22,7 +22,7 @@ from ....files.tables import SETTINGS_COLUMNS, Row, Table, account_for, find_tab
 from ....files.units import MINUTES, heading_unit, to_clock
 from ..hospital import SETTINGS, Block, check_setting
 
-# %% ../../../../nbs/problems/surgery/read/blocks.ipynb #42271351
+# %% ../../../../nbs/problems/surgery/read/blocks.ipynb #11090b9f
 WARD_COLUMNS = {
     "specialty": (
         "speciality",
@@ -35,13 +35,35 @@ WARD_COLUMNS = {
         "type",
     ),
     "day": ("weekday", "date", "day of week", "surgery date", "case date"),
-    "block": ("block number", "block id", "session"),
-    "room": ("theatre", "theater", "operating room", "or", "or suite", "or room", "suite"),
+    "block": ("block number", "block id", "session", "session id"),
+    "room": (
+        "theatre",
+        "theater",
+        "operating room",
+        "or",
+        "or suite",
+        "or room",
+        "suite",
+        "or id",
+        "room id",
+        "theatre id",
+    ),
     "patient": ("patient id", "patient name", "mrn"),
     "case": ("case id", "case number", "encounter id", "encounter", "surgery", "surgery id"),
     "id": ("number", "name"),
     "patients": ("count", "waiting", "number of patients"),
-    "in": ("wheels in", "time in", "in room", "in time", "room in", "entered", "actual start"),
+    "in": (
+        "wheels in",
+        "time in",
+        "in room",
+        "in time",
+        "room in",
+        "entered",
+        "actual start",
+        "actual start time",
+        "actual in",
+        "actual wheels in",
+    ),
     "out": (
         "wheels out",
         "time out",
@@ -51,6 +73,11 @@ WARD_COLUMNS = {
         "room out",
         "left",
         "actual end",
+        "actual end time",
+        "actual finish",
+        "actual finish time",
+        "actual out",
+        "actual wheels out",
     ),
     "start": ("start time", "opens", "from", "begin", "block start"),
     "end": ("end time", "finish", "closes", "to", "until", "block end"),
@@ -210,12 +237,14 @@ def parse_durations(table: Table, account: Account) -> dict[str, tuple[float, fl
     account.say("Durations are in minutes" + f", from {unit}" * (unit != "minutes") + ".")
     return durations
 
-# %% ../../../../nbs/problems/surgery/read/blocks.ipynb #d0770fc0
+# %% ../../../../nbs/problems/surgery/read/blocks.ipynb #75c390e9
 _COMPETITION = {
     "notscheduling": "unplanned_cost",
     "electivewaitingtime": "waiting_cost",
     "idletime": "idle_cost",
     "overtime": "overtime_cost",
+    "turnovertime": "turnover",
+    "turnoverminutes": "turnover",
 }
 _NOT_MODELLED = ("cancelling", "emergencywaitingtime")
 
@@ -232,7 +261,7 @@ def find_settings(sheet: Sheet) -> Table | None:
     )
     return table if known > 1 else None
 
-# %% ../../../../nbs/problems/surgery/read/blocks.ipynb #4b75cbd3
+# %% ../../../../nbs/problems/surgery/read/blocks.ipynb #db28be82
 def parse_settings(table: Table, account: Account) -> dict[str, float]:
     """The settings in a table of them."""
     settings = {}
@@ -251,7 +280,7 @@ def parse_settings(table: Table, account: Account) -> dict[str, float]:
                 "setting", plain(row.text("setting")).replace(" ", "_"), SETTINGS
             )
             note_once(seen, name, row, "the setting")
-            is_time = name in ("day_length", "emergency_mean", "emergency_deviation")
+            is_time = name in ("day_length", "emergency_mean", "emergency_deviation", "turnover")
             if row.text("value"):
                 settings[name] = check_setting(
                     name,
