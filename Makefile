@@ -9,10 +9,10 @@ WITH_DATA := $(if $(DATA),SEQPRE_DATA="$(DATA)")
 FRESH := cache=$$(mktemp -d) && trap 'rm -rf "$$cache"' EXIT && \
 	export NUMBA_CACHE_DIR="$$cache/numba" XDG_CACHE_HOME="$$cache" $(WITH_DATA) &&
 
-.PHONY: run test docs serve lab notebooks export bench
+.PHONY: run test docs test-site serve lab notebooks export bench
 
 run: .venv/runtime
-	$(BIN)/seqpre solve surgery-70 --budget auto --report report.html
+	$(BIN)/seqpre solve greengrocer --budget auto --report report.html
 
 test: .venv/dev
 	$(BIN)/python tools/export.py --check
@@ -24,7 +24,11 @@ test: .venv/dev
 	$(FRESH) $(BIN)/python tools/notebooks.py && $(BIN)/pytest -q -n 2 --dist worksteal
 
 docs: .venv/dev
-	$(BIN)/python tools/docs.py
+	rm -rf _proc
+	PATH="$(abspath $(BIN)):$$PATH" nbdev_docs
+
+test-site: docs
+	$(BIN)/pytest -q -n 2 -m site
 
 serve: docs
 	$(BIN)/python -m http.server 8000 --bind 127.0.0.1 --directory _docs
@@ -50,4 +54,6 @@ bench: .venv/dev
 
 .venv/dev: .venv/runtime
 	$(BIN)/pip install -q -c constraints.txt -e ".[dev]"
+	printf '#!/bin/sh\nexec "%s" "%s" "$$@"\n' "$(CURDIR)/$(BIN)/python" "$(CURDIR)/tools/quarto.py" > $(BIN)/quarto
+	chmod +x $(BIN)/quarto
 	touch $@

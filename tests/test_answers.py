@@ -62,7 +62,7 @@ def test_trouble_is_named():
     hidden = seqpre.solve(seqpre.read(ROOT / "tests/tables/plan_hides_trouble.txt"), budget=2000)
     assert (
         "1 of 3 customers is on no route" in hidden.facts()["Caution"]
-        and "90 away, closes at 20" in hidden.facts()["Caution"]
+        and "90 units from the depot, closes at 20" in hidden.facts()["Caution"]
     )
     assert "exponential" in hidden.facts()["Assumed"] and "too small" not in hidden.facts()["Caution"]
     routing = seqpre.load("routing-20", capacity=50)

@@ -247,8 +247,13 @@ def as_customers(routing, rng):
 @given(seeds, st.integers(2, 12))
 def test_customers_in_any_spelling_read_back_equal(seed, size):
     routing, rng = seqpre.load(f"routing-{size}", seed=seed, capacity=60), np.random.default_rng(seed)
-    again, routes = read(as_customers(routing, rng), capacity=60, speed=60), routing.start(rng, paper=True)
-    assert again.ids[0] == 0 and again.evaluate(routes, {}) == pytest.approx(routing.evaluate(routes, {}))
+    again = read(as_customers(routing, rng), capacity=60, speed=60)
+    assert again.ids[0] == 0 and sorted(again.ids) == routing.ids
+    order = [again.ids.index(stop) for stop in routing.ids]
+    for field in ("x", "y", "demand", "opens", "closes", "service"):
+        found = [getattr(again.stops[place], field) for place in order]
+        assert found == pytest.approx([getattr(stop, field) for stop in routing.stops])
+    assert again.roads.travel[np.ix_(order, order)] == pytest.approx(routing.roads.travel)
 
 
 @in_one_folder

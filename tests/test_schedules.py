@@ -147,7 +147,7 @@ def test_each_field_of_ms_project(tasks, more, expected):
 
 def shifts(days, hours=8, holidays=()):
     shift = f"(0||0(s|08:00|f|{8 + hours}:00)())"
-    week = "".join(f"(0||{day}()({shift * ((day - 2) % 7 < days)}))" for day in range(1, 8))
+    week = "".join(f"(0||{day}()({shift * bool((day - 2) % 7 < days)}))" for day in range(1, 8))
     closed = "".join(f"(0||{i}(d|{46447 + day})())" for i, day in enumerate(holidays))
     return {"day_hr_cnt": hours, "clndr_data": f"(0||DaysOfWeek()({week}))(0||Exceptions()({closed}))"}
 

@@ -1,15 +1,17 @@
-"""Run the notebooks, each in a fresh kernel. With --refresh, store their outputs.
+"""Run the notebooks, each in a fresh process. With --refresh, store their outputs.
 
 Usage: python tools/notebooks.py [--refresh] [NOTEBOOK...]
 """
 
 import argparse
 import base64
+import contextlib
 import io
+import multiprocessing
 import os
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
@@ -18,6 +20,7 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 from PIL import Image
 
 ROOT = Path(__file__).parents[1]
+LIBRARIES = ["__main__", "nbdev.test", "numba.cpython.builtins", "pandas", "scipy.stats", "matplotlib.pyplot"]
 
 
 def shrink(png: str) -> str:
@@ -29,7 +32,8 @@ def shrink(png: str) -> str:
 
 def clean(notebook: nbformat.NotebookNode) -> None:
     """Drop what differs from run to run or machine to machine: counts, notices and kernel details."""
-    notebook.metadata = {"kernelspec": notebook.metadata.kernelspec}
+    # As nbdev_clean names the kernel.
+    notebook.metadata = {"kernelspec": {"display_name": "python3", "language": "python", "name": "python3"}}
     for cell in notebook.cells:
         cell.metadata = {}
         if cell.cell_type == "code":
@@ -42,24 +46,35 @@ def clean(notebook: nbformat.NotebookNode) -> None:
                     output.data["image/png"] = shrink(output.data["image/png"])
 
 
-def run(path: Path, refresh: bool) -> tuple[float, str | None]:
-    """The seconds that a notebook took, and its error if it failed."""
+def refresh(path: Path) -> tuple[float, str | None]:
+    """Run a notebook in a Jupyter kernel and store its outputs. Returns the seconds, and its error if any."""
     notebook, started = nbformat.read(path, 4), time.monotonic()
     client = NotebookClient(notebook, resources={"metadata": {"path": path.parent}}, coalesce_streams=True)
     try:
         client.execute(stderr=open(os.devnull, "w"))  # noqa: SIM115
     except (CellExecutionError, DeadKernelError) as error:
         return time.monotonic() - started, str(error)
-    if refresh:
-        clean(notebook)
-        nbformat.write(notebook, path)
-        if path.name == "index.ipynb":  # the README shows its picture
-            outputs = (
-                output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
-            )
-            [picture] = (data["image/png"] for data in outputs if "image/png" in data)
-            path.with_name("front.png").write_bytes(base64.b64decode(picture))
+    clean(notebook)
+    nbformat.write(notebook, path)
     return time.monotonic() - started, None
+
+
+def as_nbdev_test(path: Path) -> tuple[float, str | None]:
+    """Run a notebook in this process, as `nbdev_test` does."""
+    from nbdev.test import test_nb
+
+    with contextlib.redirect_stderr(io.StringIO()) as said:
+        passed, seconds = test_nb(path.absolute())
+    return seconds, None if passed else said.getvalue() or "It failed."
+
+
+def check(path: Path) -> tuple[float, str | None]:
+    """Run a notebook in a process of its own. Where that can be forked, the libraries are loaded already."""
+    method = "forkserver" if sys.platform == "linux" else "spawn"
+    context = multiprocessing.get_context(method)
+    context.set_forkserver_preload(LIBRARIES)
+    with ProcessPoolExecutor(1, context) as process:
+        return process.submit(as_nbdev_test, path).result()
 
 
 def main() -> int:
@@ -71,8 +86,8 @@ def main() -> int:
         p for p in sorted(ROOT.glob("nbs/**/*.ipynb")) if "checkpoints" not in p.parent.name
     ]
     os.environ["TQDM_DISABLE"] = "1"
-    with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        for path, (seconds, error) in zip(paths, pool.map(run, paths, [args.refresh] * len(paths))):
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        for path, (seconds, error) in zip(paths, pool.map(refresh if args.refresh else check, paths)):
             print(f"{'FAILED' if error else 'ok':6} {seconds:5.1f} s  {os.path.relpath(path)}", flush=True)
             if error:
                 failed += 1

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['solve_command', 'score_command', 'template_command', 'compare_command', 'reproduce_command']
 
-# %% ../../nbs/cli/commands.ipynb #06fa7fd1
+# %% ../../nbs/cli/commands.ipynb #df4c5ad6
 import functools
 import itertools
 import json
@@ -22,8 +22,8 @@ from typing import Any
 from ..core.errors import InputError
 from ..files.text import check_writable, note_input, replacing
 from ..method.samplers import COMPARED
-from ..problems.datasets import open_problem
-from ..problems.plans import check_plan_path, write_plan, write_template
+from ..problems.datasets import EXAMPLES, example_file, open_problem
+from ..problems.plans import check_plan_path, write_plan, write_tables, write_template
 from ..solving.report import check_report_path, write_report
 from ..solving.result import Result
 from ..solving.score import Score, score
@@ -131,7 +131,7 @@ def solve_command(args: Namespace) -> int:
     _hand_over(problem, result, figures, args, (args.save, result.save), (args.plan, plan_writer))
     return 130 if result.stopped == "interrupted" else 0
 
-# %% ../../nbs/cli/commands.ipynb #ab43c923
+# %% ../../nbs/cli/commands.ipynb #64d2f3e1
 def score_command(args: Namespace) -> int:
     """`seqpre score`"""
     problem = _problem(args.source, args)
@@ -151,10 +151,15 @@ def score_command(args: Namespace) -> int:
 
 def template_command(args: Namespace) -> int:
     """`seqpre template`"""
-    example = {"project": "project-12", "routing": "routing-12", "surgery": "surgery-70"}.get(
-        args.source, args.source
-    )
-    write_template(_problem(example, args), args.path)
+    import pandas as pd
+
+    if args.source in EXAMPLES and not args.set:
+        table = pd.read_csv(example_file(EXAMPLES[args.source])).convert_dtypes().astype(object)
+        name = {"project": "tasks", "routing": "customers"}[args.source]
+        write_tables({name: table.where(table.notna(), None)}, args.path)
+    else:
+        generated = {"project": "project-12", "routing": "routing-12", "surgery": "surgery-70"}
+        write_template(_problem(generated.get(args.source, args.source), args), args.path)
     print(f"Wrote {args.path}. Edit it, then run: seqpre solve {args.path}")
     return 0
 

@@ -47,8 +47,10 @@ def _setting(text: str) -> tuple[str, Any]:
         int(value) if value.lstrip("-").isdecimal() else float(value)
     ) if is_number else value
 
-# %% ../../nbs/cli/main.ipynb #c984e9fc
-_SOURCE = "a file or folder, or a name: surgery-70, project-30, routing-100, j301_1, R101"
+# %% ../../nbs/cli/main.ipynb #c1a8afca
+_SOURCE = (
+    "a file or folder, or a name: greengrocer, shutdown, surgery-70, project-30, routing-100, j301_1, R101"
+)
 _METHODS = "paired, gradient, or the paper's det, des10, des100 (any desN), seqdif, seqpre"
 _TYPES: dict[str, Any] = {"N": _count, "BUDGET": _budget, "S": int, "SECONDS": float, "KEY=VALUE": _setting}
 _OPTIONS = {

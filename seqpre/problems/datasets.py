@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['PROBLEMS', 'MissingData', 'benchmark_file', 'load', 'open_problem']
+__all__ = ['PROBLEMS', 'EXAMPLES', 'MissingData', 'benchmark_file', 'example_file', 'load', 'open_problem']
 
 # %% ../../nbs/problems/datasets.ipynb #949b63ec
 import functools
@@ -98,7 +98,15 @@ PROBLEMS: dict[str, Callable[..., BuiltIn]] = {
     "surgery": generate_surgery,
 }
 
-# %% ../../nbs/problems/datasets.ipynb #928a72a2
+# %% ../../nbs/problems/datasets.ipynb #4488c6ae
+EXAMPLES = {"project": "shutdown", "routing": "greengrocer"}
+
+
+def example_file(name: str) -> Path:
+    """The table of an example, which ships with the package."""
+    return Path(str(resources.files("seqpre") / f"data/{name}.csv"))
+
+
 def _generated(name: object) -> re.Match[str] | None:
     return re.fullmatch(rf"({'|'.join(PROBLEMS)})-(\d+)", str(name).strip().lower())
 
@@ -109,7 +117,8 @@ def load(name: str, *, data: PathLike | None = None, download: bool = True, **op
     Parameters
     ----------
     name
-        `surgery-N`, `project-N` or `routing-N`, or a benchmark such as `j301_1` or `R101`.
+        `surgery-N`, `project-N` or `routing-N`; the examples `shutdown` and `greengrocer`; or a
+        benchmark such as `j301_1` or `R101`.
     data
         A folder that holds benchmark files, at any depth. By default the one in `SEQPRE_DATA`.
     download
@@ -122,6 +131,8 @@ def load(name: str, *, data: PathLike | None = None, download: bool = True, **op
     problem
         A project, a routing instance or a week of surgery.
     """
+    if (example := str(name).strip().lower()) in EXAMPLES.values():
+        return read(example_file(example), **options)
     generated = _generated(name)
     if generated:
         generate = PROBLEMS[generated[1]]
@@ -136,7 +147,7 @@ def open_problem(source: Any, data: PathLike | None = None, **options: Any) -> B
     """The problem in a file or folder if there is one at `source`, and else the one of that name."""
     path = Path(source)
     name = str(source).lower()
-    is_known = name in _benchmarks() or _generated(name)
+    is_known = name in _benchmarks() or name in EXAMPLES.values() or _generated(name)
     is_path = path.is_file() or (not is_known and (path.exists() or path.suffix or len(path.parts) > 1))
     if is_path:
         return read(source, **options)

@@ -18,7 +18,7 @@ from .surrogate.record import ModelState
 # %% auto #0
 __all__ = ['TUNING', 'Tuning', 'SteeringState', 'steer']
 
-# %% ../../nbs/search/constraints.ipynb #6d43fe98
+# %% ../../nbs/search/constraints.ipynb #bfcd8fbf
 @dataclass(frozen=True)
 class Tuning:
     """The constants of the steering. Levels are in deviations of a single call."""
@@ -28,6 +28,7 @@ class Tuning:
     rate: float = 0.6  # the logarithm of the greatest change of a price
     fence: float = 2.5  # standard errors beyond a limit, at which a candidate is refused
     near: float = 0.25  # within this of a limit, an incumbent is on the border
+    neighbours: int = 48  # that enter the screen, so that some lie just inside the limit
     selection_share: float = 0.55  # of the budget, once a limit binds
 
 

@@ -12,7 +12,7 @@ from datetime import date, time
 from difflib import get_close_matches
 
 # %% auto #0
-__all__ = ['check_names', 'fill_in', 'Command']
+__all__ = ['PlaceholderError', 'check_names', 'fill_in', 'Command']
 
 # %% ../../../nbs/problems/own/command.ipynb #89e7d116
 import contextlib
@@ -31,7 +31,7 @@ import numpy as np
 from ...core.errors import InputError, SimulationError, listing, real
 from ...files.text import PathLike
 
-# %% ../../../nbs/problems/own/command.ipynb #949b9bda
+# %% ../../../nbs/problems/own/command.ipynb #a94b2a9b
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 
 
@@ -57,6 +57,10 @@ def _named(solution: Any) -> dict[str, Any]:
     return {str(place): value for place, value in enumerate(solution)} if np.iterable(solution) else {}
 
 
+class PlaceholderError(InputError, SimulationError):
+    """A fault in a command's arguments. It is bad input, and also why the simulator can't run."""
+
+
 def _is_mistake(found: re.Match[str], names: Collection[str]) -> bool:
     """Whether braces that name nothing were meant to. In a script, only a near miss was."""
     if not re.fullmatch(r" *[\w.][\w. -]*(:[\w.,]+)?", found[1]):
@@ -71,11 +75,11 @@ def check_names(arguments: Sequence[str], names: Collection[str]) -> None:
     known = [*names, "solution", "scenario"]
     for found in itertools.chain(*map(_PLACEHOLDER.finditer, arguments)):
         if known.count(found[1]) > 1:
-            raise InputError(
+            raise PlaceholderError(
                 f"in a command {found[0]} is the whole {found[1]}, so give that variable another name."
             )
         if found[1] not in known and _is_mistake(found, known):
-            raise InputError(
+            raise PlaceholderError(
                 f"the command has the unknown placeholder {found[0]}; choose from {listing(known)}."
             )
 

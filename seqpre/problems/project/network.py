@@ -28,18 +28,33 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.jit import INDEX, Ints, generic, implements
 
-# %% ../../../nbs/problems/project/network.ipynb #05dd3fe7
+# %% ../../../nbs/problems/project/network.ipynb #3718d4ae
 MAX_JOBS = 20_000
 MAX_RESOURCES = 500
 
 
-class Link(NamedTuple):
-    """A tie from the start or finish of an earlier job to the start or finish of this one."""
-
+class _Tie(NamedTuple):
     before: int | str
     kind: str = "FS"  # or SS, FF, SF
     lag: float = 0.0  # a lead if negative
+
+
+class Link(_Tie):
+    """A tie from the start or finish of an earlier job to the start or finish of this one. It unpacks to
+    three values, and may also have a calendar.
+    """
+
     calendar: Calendar | None = None  # of the lag, if that is not the later job's
+
+    def __new__(
+        cls, before: int | str, kind: str = "FS", lag: float = 0.0, calendar: Calendar | None = None
+    ) -> Link:
+        link = super().__new__(cls, before, kind, lag)
+        link.calendar = calendar
+        return link
+
+    def _replace(self, **changes: Any) -> Link:  # type: ignore[misc]
+        return Link(**self._asdict() | {"calendar": self.calendar} | changes)
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ _OPTIMA = {  # of j301_1 to j301_5, by a digest of their data
     "ded936ac7d5a9c55": 39.0,
 }
 
-# %% ../../../nbs/problems/project/problem.ipynb #17c29e54
+# %% ../../../nbs/problems/project/problem.ipynb #90131718
 class ProjectData(BuiltIn):
     """What is known of a project."""
 
@@ -169,8 +169,7 @@ class ProjectData(BuiltIn):
         capacities = np.array([*self.capacities.values()])
         self._data = digest(self.durations, self.network.first_before, self.network.before, needs, capacities)
         if self.has_links:
-            form = "Link(before={!r}, kind={!r}, lag={!r})"
-            self._data = digest(self._data, [sorted(form.format(*k) for k in job.links) for job in self.jobs])
+            self._data = digest(self._data, [sorted(map(repr, job.links)) for job in self.jobs])
         self.optimum = _OPTIMA.get(self._data)
         dates = self.linked.dates if self.is_dated else None
         if dates or self.risks or self._shares is not None:

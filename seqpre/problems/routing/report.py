@@ -123,7 +123,7 @@ def route_table(routing: RoutingData, solution: Any) -> pd.DataFrame:
 
     return pd.DataFrame(routing.observe(solution).plan).astype({"route": "Int64", "stop": "Int64"})
 
-# %% ../../../nbs/problems/routing/report.ipynb #13791b5b
+# %% ../../../nbs/problems/routing/report.ipynb #29b09351
 OFTEN, NOTABLE = 0.2, 0.05  # a chance of being late; refills a day
 
 
@@ -150,9 +150,8 @@ def _worries(routing: RoutingData, routes: list[list[int]], visits: Visits) -> I
             routing.roads.opens[0] + routing.roads.travel[0, left] <= routing.roads.closes[left]
         )
         advice = " All vehicles are in use; the option vehicles adds more." * is_short
-        yield (
-            f"{count} on no route, and charged a special trip each: {listing(list(map(why, left)), 4)}.{advice}"
-        )
+        reasons = listing(list(map(why, left)), 4)
+        yield f"{count} on no route, and charged a special trip each: {reasons}.{advice}"
     capacities = routing.fleet.capacity if routing.fleet else [routing.capacity] * len(routes)
     loads = np.array([routing._demands[route].sum() / (most or 1) for route, most in zip(routes, capacities)])
     over = np.flatnonzero(loads > 1 + 1e-9).tolist()

@@ -237,7 +237,7 @@ def _open(search: Annealing) -> None:
     state.phase = Phase.ANNEALING
     state.is_opened = True
 
-# %% ../../../nbs/search/annealing/search.ipynb #51d87102
+# %% ../../../nbs/search/annealing/search.ipynb #2c27bf21
 def _find_rare_losses(search: Annealing, audit: Callable[..., Ints], incumbent: Any) -> None:
     evaluator, ledger = search.evaluator, search.ledger
 
@@ -264,7 +264,8 @@ def _audit(search: Annealing) -> None:
         search.loop.progress.begun = False  # new prices outdate what the sampler knows
     elif search.kind.audit and search.loop.progress.begun:
         _find_rare_losses(search, search.kind.audit, incumbent)
-    state.kept = [incumbent, *state.kept][: SELECTION.kept * search.stages // TUNING.audits]
+    # Under limits all are kept: the early ones are a ladder from safety to the border.
+    state.kept = [incumbent, *state.kept][: None if evaluator.constraints else SELECTION.kept]
     state.audits = int(search.stages * elapsed(search.ledger) / search.ledger.horizon) + 1
 
 # %% ../../../nbs/search/annealing/search.ipynb #1edf42ad
@@ -287,7 +288,7 @@ def _anneal(search: Annealing, pause: int) -> None:
     elif elapsed(ledger) >= due:
         _audit(search)
 
-# %% ../../../nbs/search/annealing/search.ipynb #7cf62bbb
+# %% ../../../nbs/search/annealing/search.ipynb #f38a9b54
 def _enter(search: Annealing, finalists: list[Any]) -> None:
     """Begin the screen, with these, the last safe incumbent and the start."""
     state = search.current
@@ -306,7 +307,7 @@ def _choose_under_limits(search: Annealing) -> None:
         return
     candidates = [state.solution, last, *state.kept]
     if search.has_met_a_limit:
-        candidates += evaluator.neighbours(state.solution, SELECTION.challengers, search.rng)
+        candidates += evaluator.neighbours(state.solution, STEERING.neighbours, search.rng)
     _enter(search, [entrant(solution) for solution in candidates])
 
 

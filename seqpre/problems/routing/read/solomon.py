@@ -117,7 +117,7 @@ def _from_nearest_depot(matrix: Floats, depots: list[int], order: list[int]) -> 
     ordered[0], ordered[:, 0] = ways.min(axis=1)
     return ordered, ways
 
-# %% ../../../../nbs/problems/routing/read/solomon.ipynb #7b6ff50b
+# %% ../../../../nbs/problems/routing/read/solomon.ipynb #4bbb70f0
 def new_routing(source: Source, instance: Instance, options: dict[str, Any]) -> Routing:
     """The problem that a reader has found."""
     options = {**instance.defaults, **check_options(options, ROUTING_OPTIONS)}
@@ -147,6 +147,7 @@ def new_routing(source: Source, instance: Instance, options: dict[str, Any]) -> 
         raise InputError(
             "a table of depots goes with a table of customers, not with this format.", source.where
         )
+    is_in_km = instance.is_on_earth or options.get("speed") is not None
     distance, times = lay_out_roads(
         stops, instance.distance, options, source, instance.is_on_earth, instance.has_clock
     )
@@ -170,7 +171,7 @@ def new_routing(source: Source, instance: Instance, options: dict[str, Any]) -> 
     stops = [home, *(stops[place] for place in customers)]
     routing = Routing(source.name, stops, count, capacity, source.where, distance, times, dispatch, **options)
     routing.is_on_earth, routing.has_clock = instance.is_on_earth, instance.has_clock
-    routing.unit = "km" if instance.is_on_earth else routing.unit
+    routing.unit = "km" if is_in_km else routing.unit
     if any(one.fixed_cost or one.rate != 1 for one in fleet):
         routing.unit = "in the currency of the prices"
     if vehicles is None:
