@@ -28,7 +28,7 @@ docs: .venv/dev
 	PATH="$(abspath $(BIN)):$$PATH" nbdev_docs
 
 test-site: docs
-	$(BIN)/pytest -q -n 2 -m site
+	$(BIN)/pytest -q -m site
 
 serve: docs
 	$(BIN)/python -m http.server 8000 --bind 127.0.0.1 --directory _docs

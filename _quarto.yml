@@ -18,6 +18,10 @@ format:
       body-width: 960px
       margin-width: 200px
 
+# For the README, which nbdev makes from index.ipynb.
+filters: [../tools/readme.lua]
+wrap: none
+
 website:
   title: seqpre
   description: Optimise under uncertainty when each simulation is costly

@@ -15,6 +15,7 @@ import pytest
 from conftest import SEQPRE, command, wait_for
 
 import seqpre
+from seqpre.cli.main import main
 
 
 def test_json_is_one_object_and_matches_the_library():
@@ -124,3 +125,14 @@ def test_a_long_run_shows_a_bar_on_a_terminal_and_keeps_it_out_of_the_json(monke
         os.close(screen)
         assert json.load(process.stdout)["problem"] == "surgery-70"
     assert re.search(rb"surgery-70: +\d+%\|.*evaluations", shown)
+
+
+@pytest.mark.parametrize(("kind", "example"), [("project", "shutdown"), ("routing", "greengrocer")])
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_template_is_a_real_example_with_something_to_gain(kind, example, suffix):
+    assert main(["template", kind, f"mine.{suffix}"]) == 0
+    problem = seqpre.read(f"mine.{suffix}")
+    result = seqpre.solve(problem)
+    assert result.test == seqpre.solve(seqpre.load(example)).test
+    assert result.briefing["baseline"]["low"] > 0.03 * result.test
+    assert "on no route" not in result.facts().get("Caution", "")

@@ -1,6 +1,7 @@
 """Drafts of routes: their bookkeeping, their limits, and several of them bred."""
 
 import math
+import traceback
 
 import numpy as np
 import pytest
@@ -8,7 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seqpre
-from seqpre.core.jit import compiled
+from seqpre.core.jit import _VERSIONS, compiled
+from seqpre.method.protocol import evaluate_batch
+from seqpre.problems.project.policies.basic import ProjectModel
+from seqpre.problems.routing.simulate import RoutingModel
+from seqpre.problems.surgery.simulate import SurgeryModel
+from seqpre.problems import builtin
 from seqpre.problems.routing.presolve import crossover
 from seqpre.problems.routing.presolve.linked_routes import lay_chains, read_chains
 from seqpre.problems.routing.presolve.ruin_recreate import new_draft, revise
@@ -89,3 +95,42 @@ def test_bred_drafts_end_the_same_after_a_pause(children):
 def test_drafts_are_bred_under_a_time_limit_too(children):
     result = seqpre.solve(seqpre.load("routing-40"), time_limit=1)
     assert children and result.stopped == "time limit" and result.briefing["baseline"]["low"] > 0
+
+
+@pytest.fixture
+def simulations(monkeypatch):
+    """The sizes of all simulations that a search makes in plain Python: in its loop, and beside it."""
+    made, beside = [], builtin.compiled
+
+    def count_in_loop(model, who, order, first, last, costs):
+        made.append(last - first)
+        return evaluate_batch.__wrapped__(model, who, order, first, last, costs)
+
+    def count_beside(kernel, model, scenarios, costs):
+        frames = (frame.f_code.co_name for frame, _ in traceback.walk_stack(None))
+        if "advance" in frames:
+            made.append(len(scenarios))
+        return beside(kernel, model, scenarios, costs)
+
+    for model in (ProjectModel, RoutingModel, SurgeryModel):
+        monkeypatch.setitem(_VERSIONS[evaluate_batch], model, count_in_loop)
+    monkeypatch.setattr(builtin, "compiled", count_beside)
+    return made
+
+
+@pytest.mark.parametrize("name", ["project-12", "surgery-40", "routing-12"])
+@pytest.mark.parametrize("method", ["det", "des10", "seqdif", "seqpre", "paired"])
+def test_the_simulations_made_are_those_charged(name, method, simulations):
+    result = seqpre.solve(seqpre.load(name), method, 600, compiled=False, test_size=0)
+    assert sum(simulations) == result.evaluations > 500
+
+
+def test_a_jury_is_charged_and_forecasts_are_told_apart(children, simulations):
+    result = seqpre.solve(seqpre.load("routing-12"), budget=16_000, pool=50, compiled=False, test_size=0)
+    assert children and result.forecasts > 0
+    assert sum(simulations) == result.evaluations - result.forecasts
+
+
+def test_a_gradient_search_is_charged(simulations):
+    result = seqpre.solve(seqpre.load("project-12", policy="hybrid"), budget=3000, compiled=False, test_size=0)
+    assert result.method == "gradient" and sum(simulations) == result.evaluations

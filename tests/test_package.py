@@ -77,17 +77,30 @@ def test_a_wheel_works_read_only_and_never_runs_stale_code(tmp_path):
     )
     [wheel] = Path("dist").glob("*.whl")
     names = " ".join(zipfile.ZipFile(wheel).namelist())
-    assert all(name in names for name in ["seqpre/py.typed", "seqpre/data/checksums.txt", "LICENSE"])
+    assert all(
+        name in names
+        for name in ["seqpre/py.typed", "seqpre/data/greengrocer.csv", "seqpre/data/checksums.txt", "LICENSE"]
+    )
     environment = install(wheel, tmp_path / "site")
     cold, warm = (run(sys.executable, "-c", CONFINED, env=environment) for _ in range(2))
     assert "compiling" in cold.stderr and warm.stderr == ""
     assert json.loads(warm.stdout)["test"] == json.loads(cold.stdout)["test"] > 0
+
+    run_the_readme_example(environment)
 
     callee = tmp_path / "site/seqpre/problems/project/policies/basic.py"
     callee.write_text(
         callee.read_text("utf-8").replace("    return makespan(", "    return 1000 + makespan("), "utf-8"
     )
     assert json.loads(run(sys.executable, "-c", CONFINED, env=environment).stdout)["test"] > 1000
+
+
+def run_the_readme_example(environment):
+    [code] = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    report = "seqpre.write_report(shop, result, 'shop.html')"
+    printed = run(sys.executable, "-c", code + report, env=environment).stdout
+    assert printed.startswith(code.rpartition("# ")[2].strip("…\n"))
+    assert "[7, 15, 35]" in Path("shop.html").read_text("utf-8")
 
 
 def test_an_install_from_git(tmp_path):
@@ -101,12 +114,7 @@ def test_an_install_from_git(tmp_path):
     environment = install(f"git+{source.as_uri()}", tmp_path / "site")
     assert json.loads(run(sys.executable, "-c", CONFINED, env=environment).stdout)["evaluations"] == 500
     assert "seqpre 0." in run(tmp_path / "site/bin/seqpre", "--version", env=environment).stdout
-
-
-def test_the_readme_example():
-    [code] = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
-    printed = run(sys.executable, "-c", code).stdout
-    assert printed.startswith(code.rpartition("# ")[2].strip("…\n"))
+    run_the_readme_example(environment)
 
 
 @pytest.mark.parametrize(
@@ -120,7 +128,7 @@ def test_the_readme_quotes_the_stored_runs():
     runs = seqpre.read_runs(ROOT / "nbs/experiments/results/default.jsonl.gz")
     figures = seqpre.Analysis(runs, GROUPS).cells.set_index(["problem", "budget"]).test
     readme = (ROOT / "README.md").read_text("utf-8")
-    for cell in [("project", 10_000), *((f"surgery-{n}", 25_000) for n in (70, 100, 200))]:
+    for cell in [("project", 10_000), *((f"surgery-{n}", 25_000) for n in (70, 100, 150, 200))]:
         assert f"{figures[cell]:.1f} at {cell[1]:,}" in readme
 
 
@@ -134,6 +142,13 @@ def test_the_readme_quotes_the_comparisons():
     gains = (j120["list"] - j120["25,000"]).groupby(j120.distribution).mean()
     figures = [f"{left[solver]:.3f}" for solver in ("seqpre", "Optuna", "cma", "ASTRO-DF")]
     figures += [f"{gains.min():.1f} to {gains.max():.1f} points", f"{-gaps.mean():.1f}% less"]
+    fleets = table("fleets")
+    testbed = table("testbed").query("solver == 'seqpre' and budget == 3000 and family != 'impossible limit'")
+    excess = testbed.groupby("family").excess.mean()
+    figures += [
+        f"{1 - (fleets.auto / fleets.PyVRP).mean():.1%} less",
+        f"{excess.min():.1%} to {excess.max():.1%}",
+    ]
     assert gaps.max() < 0.05 and (pyvrp["auto's seconds"] < pyvrp["PyVRP's seconds"]).all()
     assert [figure for figure in figures if figure not in (ROOT / "README.md").read_text("utf-8")] == []
 

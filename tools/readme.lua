@@ -1,4 +1,8 @@
 -- The README is the front page, seen from one folder up.
+if not quarto.doc.is_format("gfm") then
+  return {}
+end
+
 local function from_root(path)
   return path:match("^%a+:") and path or "nbs/" .. path
 end
@@ -9,8 +13,7 @@ return {{
     return link
   end,
   Image = function(image)
-    image.src = from_root(image.src)
-    return image
+    return pandoc.Image(image.attributes["fig-alt"] or image.caption, from_root(image.src))
   end,
   CodeBlock = function(block)
     return pandoc.RawBlock("markdown", "```" .. (block.classes[1] or "text") .. "\n" .. block.text .. "\n```")

@@ -274,7 +274,7 @@ def project_findings(project: Any, solution: Any, size: int, rng: Rng) -> Findin
         found.tables["What each adds to P80"] = found.figures["drivers"]
     return found
 
-# %% ../../../nbs/problems/project/outlook.ipynb #2c18720d
+# %% ../../../nbs/problems/project/outlook.ipynb #fa6d94ff
 RISKY = 0.8  # a deadline that is met less often is a worry
 
 
@@ -319,5 +319,7 @@ def read_finishes(project: Any, costs: Floats, found: Findings) -> None:
         chance = float(np.mean(costs <= project.deadline * (1 + 1e-12)))
         found.figures |= {"deadline": project.deadline, "deadline_chance": chance}
         lines["Deadline"] = f"{chance:.0%} chance of finishing within {project.deadline:g} {project.unit}"
+        if project.timeline:
+            lines["Deadline"] += f", by {finish_date(project, project.deadline)}"
         found.worries += [f"The deadline is missed in {1 - chance:.0%} of the scenarios."] * (chance < RISKY)
     found.facts = lines | found.facts
