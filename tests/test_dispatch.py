@@ -210,3 +210,18 @@ def test_a_replaced_list_is_discarded_and_own_durations_suffice():
     )
     assert week.hospital.specialties[0].mean == 100
     assert seqpre.read([blocks, old]).hospital.specialties[0].minutes == (20, 25, 30)
+
+
+def test_an_empty_table_of_depots_makes_no_customer_the_depot():
+    customers = pd.DataFrame({"name": ["a", "b"], "x": [1, 2], "y": [0, 0], "demand": [1, 1]})
+    Path("depots.csv").write_text("name,x,y\n")
+    with pytest.raises(seqpre.InputError, match="depots has no rows"):
+        seqpre.read(customers, depots="depots.csv")
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_where_there_are_shipments_every_negative_demand_is_cautioned():
+    jobs = pd.DataFrame({"id": ["depot", "a", "a", "b"], "x": range(4), "y": 0, "demand": [0, 1, -1, -3]})
+    day = seqpre.read(jobs)
+    assert [stop.demand for stop in day.stops] == [0, 1, 1, 3]
+    assert "Pickups are not modelled" in seqpre.score(day, [day.ids[1:]]).facts()["Caution"]

@@ -11,15 +11,15 @@ from hypothesis import strategies as st
 import seqpre
 from seqpre.core.jit import _VERSIONS, compiled
 from seqpre.method.protocol import evaluate_batch
-from seqpre.problems.project.policies.basic import ProjectModel
-from seqpre.problems.routing.simulate import RoutingModel
-from seqpre.problems.surgery.simulate import SurgeryModel
 from seqpre.problems import builtin
+from seqpre.problems.project.policies.basic import ProjectModel
 from seqpre.problems.routing.presolve import crossover
 from seqpre.problems.routing.presolve.linked_routes import lay_chains, read_chains
 from seqpre.problems.routing.presolve.ruin_recreate import new_draft, revise
 from seqpre.problems.routing.problem import Routing
 from seqpre.problems.routing.roads import Stop
+from seqpre.problems.routing.simulate import RoutingModel
+from seqpre.problems.surgery.simulate import SurgeryModel
 
 
 def awkward_day(seed, size, noise):
@@ -132,5 +132,7 @@ def test_a_jury_is_charged_and_forecasts_are_told_apart(children, simulations):
 
 
 def test_a_gradient_search_is_charged(simulations):
-    result = seqpre.solve(seqpre.load("project-12", policy="hybrid"), budget=3000, compiled=False, test_size=0)
+    result = seqpre.solve(
+        seqpre.load("project-12", policy="hybrid"), budget=3000, compiled=False, test_size=0
+    )
     assert result.method == "gradient" and sum(simulations) == result.evaluations

@@ -238,6 +238,23 @@ def sixteen_workers() -> dict[str, float]:
         return {"threads": speed_up(threads), "a local Dask cluster": speed_up(client)}
 
 
+def uneven_cost(x: list[float], seed: int) -> dict[str, float]:
+    seconds = 0.3 * np.random.default_rng([seed, int(1e6 * sum(x))]).lognormal(0, 1)
+    time.sleep(seconds)
+    cost = np.sum((np.array(x) - 3) ** 2) * np.random.default_rng(seed).lognormal(0, 0.5)
+    return {"cost": float(cost), "seconds": seconds}
+
+
+def uneven_workers() -> dict[str, float]:
+    """The share of the time that 32 of Dask's workers are busy, with a simulator whose sleep varies."""
+    from distributed import Client
+
+    problem = seqpre.Problem(uneven_cost, variables=[seqpre.Real(0, 10)] * 4)
+    with Client(n_workers=2, threads_per_worker=16, dashboard_address=None) as client:
+        result = seqpre.solve(problem, budget=10_000, test_size=0, executor=client, batch=32)
+    return {"calls": result.evaluations, "busy": result.trials.seconds.sum() / 32 / result.seconds}
+
+
 def team() -> list[dict[str, Any]]:
     """Seconds and test cost of `budget="auto"`, by the number of workers."""
 
@@ -336,7 +353,7 @@ def growth() -> list[dict[str, Any]]:
 def main() -> None:
     path = ROOT / "nbs/experiments/results/speed.json"
     sections = [machine, rates, sampler_share, python_overhead, model_overhead, two_workers]
-    sections += [sixteen_workers, team, one_evaluation, growth, commands]
+    sections += [sixteen_workers, uneven_workers, team, one_evaluation, growth, commands]
     stored = json.loads(path.read_text()) if path.exists() else header("benchmark")
     for section in sections:
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:

@@ -28,7 +28,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.jit import INDEX, Ints, generic, implements
 
-# %% ../../../nbs/problems/project/network.ipynb #3718d4ae
+# %% ../../../nbs/problems/project/network.ipynb #3e611c6e
 MAX_JOBS = 20_000
 MAX_RESOURCES = 500
 
@@ -53,8 +53,9 @@ class Link(_Tie):
         link.calendar = calendar
         return link
 
-    def _replace(self, **changes: Any) -> Link:  # type: ignore[misc]
-        return Link(**self._asdict() | {"calendar": self.calendar} | changes)
+    def _replace(self, **changes: Any) -> Link:
+        fields: dict[str, Any] = {**self._asdict(), "calendar": self.calendar, **changes}
+        return Link(**fields)
 
 
 @dataclass(frozen=True)
@@ -338,7 +339,7 @@ def forbidden_sets(jobs: Sequence[Job], network: Network) -> list[list[int]] | N
                 found.add((*group, job))
     return None
 
-# %% ../../../nbs/problems/project/network.ipynb #11e09081
+# %% ../../../nbs/problems/project/network.ipynb #26eea93a
 def links_of(job: Job) -> Sequence[Link]:
     """All links into a job."""
     return job.links or list(map(Link, job.predecessors))
@@ -346,7 +347,7 @@ def links_of(job: Job) -> Sequence[Link]:
 
 def link_bounds(project: Any, job: int, starts: Any, durations: Any) -> Iterator[tuple[int, float]]:
     """For each link into `job`: the job that it comes from, and the earliest start that it allows."""
-    for before, kind, lag, _ in links_of(project.jobs[job]):
+    for before, kind, lag in links_of(project.jobs[job]):
         other = project._index[before]
         yield (
             other,

@@ -218,12 +218,12 @@ def holidays_in(sheets: list[Sheet], order: str | None, account: Account) -> lis
         for row, (first, last) in zip(table.rows, ends)
     ]
 
-# %% ../../../../nbs/problems/project/read/task_dates.ipynb #04f5fd23
+# %% ../../../../nbs/problems/project/read/task_dates.ipynb #23ecac35
 def with_holiday_file(source: Source, options: dict[str, Any]) -> dict[str, Any]:
     """The options, with the days in place of a file or DataFrame of holidays."""
     given = options.get("holidays")
     is_file = isinstance(given, os.PathLike) or (
-        isinstance(given, str) and re.search(r"\.[a-z]{3,4}$", given)
+        isinstance(given, str) and re.search(r"\.[a-z]{3,4}$", given, re.I)
     )
     if not (is_file or hasattr(given, "columns")):
         return options

@@ -185,7 +185,7 @@ def _stop(row: Row, number: Any, windows: Windows) -> Stop:
     name = row.identifier(key) if key else number
     return Stop(name, *place, demand, *windows(row), service, row.line, label, abs(volume))
 
-# %% ../../../../nbs/problems/routing/read/customer_table.ipynb #c672e30d
+# %% ../../../../nbs/problems/routing/read/customer_table.ipynb #fe802ad4
 _NOT_MODELLED = {
     r"skills?|requires|required|compatib\w+": "Skills are not modelled: any vehicle may serve any customer.",
     r"breaks?|lunch|rest": "Drivers' breaks are not modelled. Shorten the shift, or pad the service times.",
@@ -202,7 +202,7 @@ def _caution_columns(table: Table, account: Account) -> None:
 
 
 def _as_deliveries(table: Table, stops: list[Stop], account: Account) -> list[Stop]:
-    """A pickup says so in any column of words, or has a negative demand in a table of several."""
+    """A pickup says so in any column of words, or has a negative demand in a table with shipments."""
     names = [place for name, place in table.columns.items() if name != "role"]
     pickups = []
     for stop, row in zip(stops, table.rows):
@@ -210,7 +210,9 @@ def _as_deliveries(table: Table, stops: list[Stop], account: Account) -> list[St
         if any(re.fullmatch(r"pick ?up|collect(ion)?|return", plain(word)) for word in words):
             pickups.append(stop)
     ids = Counter(stop.id for stop in stops)
-    pickups += [stop for stop in stops if stop.demand < 0 and ids[stop.id] > 1]  # the other end of a shipment
+    negative = [stop for stop in stops if stop.demand < 0]
+    if any(ids[stop.id] > 1 for stop in negative):  # a shipment has two ends, so the sign is no slip
+        pickups += negative
     if pickups:
         account.caution(
             f"Pickups are not modelled. That of {listing([stop.id for stop in pickups])} is planned as a "
@@ -322,7 +324,7 @@ def _instance(table: Table, windows: Windows, account: Account, options: dict[st
     is_real = not (is_benchmark or account.is_retired)
     return Instance(stops, None, None, None, defaults, is_on_earth, has_clock, None, is_real)
 
-# %% ../../../../nbs/problems/routing/read/customer_table.ipynb #6fce56b8
+# %% ../../../../nbs/problems/routing/read/customer_table.ipynb #380277d5
 def _with_depots(instance: Instance, own: list[Stop], depots: list[Stop], account: Account) -> Instance:
     """The instance with its `depots` first. Those that are not its `own` rows join its stops."""
     customers = [stop for stop in instance.stops if stop not in own]
@@ -354,6 +356,8 @@ def _with_fleet(
 ) -> Instance:
     customers, own = tables["customers"], []
     depots = _stops(tables["depots"], windows, "depot") if "depots" in tables else []
+    if "depots" in tables and not depots:
+        raise tables["depots"].fault("the table of depots has no rows.")
     if depots and ("latitude" in tables["depots"].columns) != instance.is_on_earth:
         raise tables["depots"].fault("the depots need the same kind of coordinates as the customers.")
     if "vehicles" not in tables:

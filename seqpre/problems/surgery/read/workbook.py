@@ -146,7 +146,7 @@ def _refuse_missing(tables: dict[str, Table], has: dict[str, Any], account: Acco
         )
         raise InputError(f"a hospital also needs a table of: {'; '.join(missing)}. {advice} {found}", source)
 
-# %% ../../../../nbs/problems/surgery/read/workbook.ipynb #18ebeb86
+# %% ../../../../nbs/problems/surgery/read/workbook.ipynb #12a6c325
 def _own_durations(waiting: Table, blocks: Table | None, account: Account) -> dict[str, tuple[float, float]]:
     """The specialties of a list in which each case has its expected duration, and nothing says its spread."""
     names: dict[str, str] = {}
@@ -223,6 +223,12 @@ def parse_hospital(
     ]
     if assumed:
         account.say(f"Not stated, and so as in the competition's week: {', '.join(assumed)}.")
+    days = len({block.day for block in blocks})
+    if "emergency_rate" not in settings and Hospital.emergency_rate * days > len(blocks):
+        account.caution(
+            f"No emergency_rate is given, so {Hospital.emergency_rate:g} emergencies a day are assumed: more "
+            "than one for each block. Set it to your own rate, or to 0."
+        )
     return Hospital(blocks, specialties, **settings)
 
 # %% ../../../../nbs/problems/surgery/read/workbook.ipynb #c974029a
