@@ -20,7 +20,7 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 from PIL import Image
 
 ROOT = Path(__file__).parents[1]
-LIBRARIES = ["__main__", "nbdev.test", "numba.cpython.builtins", "pandas", "scipy.stats", "matplotlib.pyplot"]
+LIBRARIES = ["nbdev.test", "nbclient", "numba", "pandas", "scipy.stats", "matplotlib.pyplot"]
 
 
 def shrink(png: str) -> str:
@@ -65,6 +65,8 @@ def as_nbdev_test(path: Path) -> tuple[float, str | None]:
 
     with contextlib.redirect_stderr(io.StringIO()) as said:
         passed, seconds = test_nb(path.absolute())
+    for worker in multiprocessing.active_children():  # an idle pool would hold up the exit for minutes
+        worker.terminate()
     return seconds, None if passed else said.getvalue() or "It failed."
 
 
