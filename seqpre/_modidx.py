@@ -138,6 +138,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                                 'seqpre/core/jit_speedups.py'),
                                           'seqpre.core.jit_speedups._WholeTuple.get_argument_type': ( 'core/jit_speedups.html#_wholetuple.get_argument_type',
                                                                                                       'seqpre/core/jit_speedups.py'),
+                                          'seqpre.core.jit_speedups._callees_first': ( 'core/jit_speedups.html#_callees_first',
+                                                                                       'seqpre/core/jit_speedups.py'),
                                           'seqpre.core.jit_speedups._tuple_model': ( 'core/jit_speedups.html#_tuple_model',
                                                                                      'seqpre/core/jit_speedups.py'),
                                           'seqpre.core.jit_speedups.forget_kernels': ( 'core/jit_speedups.html#forget_kernels',

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seqpre
-from seqpre.core.jit import _VERSIONS, compiled
+from seqpre.core.jit import _SPEEDUPS, _VERSIONS, compiled
 from seqpre.method.protocol import evaluate_batch
 from seqpre.problems import builtin
 from seqpre.problems.project.policies.basic import ProjectModel
@@ -68,6 +68,7 @@ def test_a_draft_finds_the_best_round_of_one_way_roads():
     stops = [Stop(int(place), 0, 0, 1, 0, math.inf, 0) for place in order]
     routing = Routing("ring", stops, 3, 100, None, ring[order][:, order], demand="fixed", travel="fixed")
     assert seqpre.solve(routing, initial=[[12, 11]]).solution == [list(range(1, 13))]
+    assert _SPEEDUPS.entry is not None  # this model's kernels link without falling back
 
 
 @pytest.fixture

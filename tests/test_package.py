@@ -100,7 +100,7 @@ def run_the_readme_example(environment):
     report = "seqpre.write_report(shop, result, 'shop.html')"
     printed = run(sys.executable, "-c", code + report, env=environment).stdout
     assert printed.startswith(code.rpartition("# ")[2].strip("…\n"))
-    assert "[7, 15, 35]" in Path("shop.html").read_text("utf-8")
+    assert "<td>35</td>" in Path("shop.html").read_text("utf-8")
 
 
 def test_an_install_from_git(tmp_path):

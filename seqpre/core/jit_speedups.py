@@ -46,7 +46,7 @@ class _EntryCompiler(Compiler):  # type: ignore[misc]
         super().__init__(typing, target, library := _OptimisedOnce(target.codegen(), "entry"), *others)
         library.enable_object_caching()
 
-# %% ../../nbs/core/jit_speedups.ipynb #50344983
+# %% ../../nbs/core/jit_speedups.ipynb #2f27a812
 class _ForLinking(_OptimisedOnce):
     @property
     def codegen(self) -> Any:
@@ -64,15 +64,20 @@ class _ForLinking(_OptimisedOnce):
 
     def _get_module_for_linking(self) -> Any:
         """This kernel with all that it calls, however deeply, and each of those once."""
-        reached = [self]
-        for library in reached:
-            called = library._linking_libraries if isinstance(library, _ForLinking) else []
-            reached += [other for other in dict.fromkeys(called) if other not in reached]
-        own, *others = map(JITCodeLibrary._get_module_for_linking, reached)
+        # The linker drops a function that nothing has called yet, so each must follow all of its callers.
+        own, *others = map(JITCodeLibrary._get_module_for_linking, reversed(_callees_first(self, [])))
         whole = own.clone()
         for other in others:
             whole.link_in(other, preserve=True)
         return whole
+
+
+def _callees_first(library: Any, listed: list[Any]) -> list[Any]:
+    if library not in listed:
+        for callee in library._linking_libraries if isinstance(library, _ForLinking) else []:
+            _callees_first(callee, listed)
+        listed.append(library)
+    return listed
 
 
 class _NoEngine:
