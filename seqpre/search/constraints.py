@@ -18,7 +18,7 @@ from .surrogate.record import ModelState
 # %% auto #0
 __all__ = ['TUNING', 'Tuning', 'SteeringState', 'steer']
 
-# %% ../../nbs/search/constraints.ipynb #bfcd8fbf
+# %% ../../nbs/search/constraints.ipynb #56611a13
 @dataclass(frozen=True)
 class Tuning:
     """The constants of the steering. Levels are in deviations of a single call."""
@@ -30,6 +30,7 @@ class Tuning:
     near: float = 0.25  # within this of a limit, an incumbent is on the border
     neighbours: int = 48  # that enter the screen, so that some lie just inside the limit
     selection_share: float = 0.55  # of the budget, once a limit binds
+    model_share: float = 0.9  # in its place, where a model can take over
 
 
 TUNING = Tuning()
@@ -53,7 +54,7 @@ def _next_prices(state: SteeringState, levels: Floats, spreads: Floats) -> Float
     scales = np.maximum(spreads, np.abs(levels)) + 1e-300
     return np.asarray(np.minimum(prices * np.exp(TUNING.rate * np.tanh(3 * levels / scales)), dearest))
 
-# %% ../../nbs/search/constraints.ipynb #95e597de
+# %% ../../nbs/search/constraints.ipynb #dafb5c6c
 def steer(search: Search, incumbent: Any) -> Any:
     """Set the evaluator's prices for the next stage of annealing, and return the solution to go on from."""
     evaluator, state, ledger = search.evaluator, cast(SteeringState, search.current), search.ledger
@@ -75,9 +76,9 @@ def steer(search: Search, incumbent: Any) -> Any:
         scales = np.maximum(spreads, np.abs(levels))
         state.dearest = size_of_cost / np.where(scales > 0, scales, 1)
     prices = _next_prices(state, levels, spreads)
+    state.prices = prices
     if state.inside is None:
         evaluator.prices = [0.0, *prices.tolist()]
         return incumbent
-    state.prices = prices
     evaluator.prices = [1.0, *prices.tolist()]
     return state.inside

@@ -245,7 +245,7 @@ class Start(NamedTuple):
     rivals: Sequence[Any] = ()  # first solutions by other rules of thumb
     earlier: Earlier | None = None
 
-# %% ../../nbs/search/protocol.ipynb #78ae350d
+# %% ../../nbs/search/protocol.ipynb #bd3870b2
 @formerly(bench="evaluator")
 class Search(ABC):
     """One search, which can pause between any two steps."""
@@ -255,6 +255,7 @@ class Search(ABC):
 
     def __init__(self, evaluator: Evaluator, options: Options, start: Start) -> None:
         self.evaluator = evaluator
+        self.space = getattr(evaluator, "space", None)  # the numbers that a model can be fitted to
         self.options = options
         self.start = start
         self.ledger = Ledger(options.limit, options.limit, options.batch)

@@ -344,7 +344,7 @@ def _step(search: Evolution, total: int) -> Phase:
             return _polish(search, total)
     return Phase.OVER
 
-# %% ../../../nbs/search/evolution/search.ipynb #736d51e8
+# %% ../../../nbs/search/evolution/search.ipynb #464bd676
 @formerly(is_quiet="is_noise_free")
 class Evolution(Search):
     """An evolution strategy on a problem's variables."""
@@ -353,7 +353,6 @@ class Evolution(Search):
 
     def __init__(self, evaluator: Evaluator, options: Options, start: Start) -> None:
         super().__init__(evaluator, options, start)
-        self.space = evaluator.space
         self.objective = parse_objective(options.objective)
         if len(self.space.variables) > TUNING.few_variables:
             self.population = TUNING.batch

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # %% auto #0
 __all__ = ['GRID', 'Profile', 'profiles', 'draw_profile']
 
-# %% ../../../nbs/search/surrogate/profiles.ipynb #745ba679
+# %% ../../../nbs/search/surrogate/profiles.ipynb #ca7ec590
 GRID = 21  # values of a number
 Profile = dict[str, Any]
 
@@ -48,13 +48,13 @@ def profiles(search: Search, maximize: bool) -> list[Profile]:
     state, space = search.current, search.evaluator.space
     if not (isinstance(state, ModelState) and state.observed and is_finite(state.observed).sum() > 2):
         return []
-    if state.centres is None:  # it has only the calls of an earlier search
+    if state.centres is None or not space:  # it has only the calls of an earlier search, or no variables
         return []
     centre = space.point(state.solution)
     copy = dataclasses.replace(state, parameters=dict(state.parameters), centres=centre[None])
     found = []
     with one_thread():
-        belief, rows = believe(search.evaluator, copy, refit=True)
+        belief, rows = believe(search, copy, refit=True)
         unit = belief.models[0].unit
         for place, name in enumerate([*space.axes, *space.choices]):
             if name in space.absent(state.solution):

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...core.jit import Floats, Ints
 from ...method.objectives import parse_objective, summarise
-from ..protocol import Evaluator, Search
+from ..protocol import Search
 from ..screen import ScreenState, supply
 from ..space import Space
 from .design import Belief
@@ -86,10 +86,10 @@ def is_finite(record: Record) -> Any:
     """For each observation, whether the simulator accepted the solution."""
     return np.isfinite(record["values"]).all(axis=1)
 
-# %% ../../../nbs/search/surrogate/record.ipynb #f2da1c9b
+# %% ../../../nbs/search/surrogate/record.ipynb #c0c67687
 def solution_at(search: Search, point: Floats) -> Any:
     """The solution at a point. The start is returned as it was given, to its last digit."""
-    space = search.evaluator.space
+    space = search.space
     if np.array_equal(point, space.point(search.start.solution)):
         return search.start.solution
     return space.solution(point)
@@ -108,7 +108,7 @@ def note_ranges(state: ModelState, limits: Any, excesses: Floats) -> None:
 
 def _are_kept(search: Search, points: Floats, values: Floats) -> Any:
     """Drop skipped observations. But one that lies nearer to another than to a success counts as infinite."""
-    state, space = cast(ModelState, search.current), search.evaluator.space
+    state, space = cast(ModelState, search.current), search.space
     is_skipped = np.isnan(values[:, 0])
     if not is_skipped.any():
         return ~is_skipped
@@ -190,15 +190,15 @@ def without_offsets(sites: Sites, costs: Floats) -> Floats:
     kept = min(TUNING.offsets * math.sqrt(rest @ rest / freedom) / math.sqrt(np.mean(shared**2)), 1)
     return np.asarray(costs - (1 - kept) * shared)
 
-# %% ../../../nbs/search/surrogate/record.ipynb #5d2b69c6
-def model_of(evaluator: Evaluator, state: ModelState, place: int, rows: Ints, refit: bool) -> OutcomeModel:
+# %% ../../../nbs/search/surrogate/record.ipynb #2cd95038
+def model_of(search: Search, state: ModelState, place: int, rows: Ints, refit: bool) -> OutcomeModel:
     """The model of one outcome on these observations. The cost has place 0."""
-    record, size = state.record, len(evaluator.space.axes)
+    record, size = state.record, len(search.space.axes)
     points = record["points"][rows]
     values = record["values"][rows, place]
     sites = sites_at(points, size, record["first"][rows], record["length"][rows])
     if place:
-        link = link_for(evaluator.constraints[place - 1], *cast(Floats, state.ranges)[place - 1])
+        link = link_for(search.evaluator.constraints[place - 1], *cast(Floats, state.ranges)[place - 1])
     else:
         link = Link()
         values = without_offsets(sites, without_cliffs(points, values))
@@ -208,14 +208,14 @@ def model_of(evaluator: Evaluator, state: ModelState, place: int, rows: Ints, re
     return model
 
 
-def believe(evaluator: Evaluator, state: ModelState, refit: bool) -> tuple[Belief, Ints]:
+def believe(search: Search, state: ModelState, refit: bool) -> tuple[Belief, Ints]:
     """The models around the centres, and the observations in the window."""
-    space, centres = evaluator.space, cast(Floats, state.centres)
+    space, centres = search.space, cast(Floats, state.centres)
     rows = window(space, state.record, centres, state.radius)
     wide = window(space, state.record, centres, TUNING.limit_window * state.radius)
-    models = [model_of(evaluator, state, 0, rows, refit)]
+    models = [model_of(search, state, 0, rows, refit)]
     for place in np.flatnonzero(state.record["values"][wide, 1:].max(axis=0) > 0):
-        models.append(model_of(evaluator, state, int(place) + 1, wide, refit))
+        models.append(model_of(search, state, int(place) + 1, wide, refit))
     return Belief(models, len(space.axes)), rows
 
 # %% ../../../nbs/search/surrogate/record.ipynb #5988233b

@@ -39,7 +39,7 @@ class Tuning:
 
 TUNING = Tuning()
 
-# %% ../../../nbs/search/surrogate/search.ipynb #1bdef2bb
+# %% ../../../nbs/search/surrogate/search.ipynb #fbd7d751
 def _values(variable: Real | Choice) -> Any:
     """All its values, or None if they are too many."""
     if isinstance(variable, Choice):
@@ -55,7 +55,7 @@ def _values(variable: Real | Choice) -> Any:
 
 def enter_all_designs(search: Search) -> bool:
     """Begin a screen of all feasible solutions, if they are few enough. False if they are not."""
-    space = search.evaluator.space
+    space = search.space
     values = [_values(variable) for variable in space.variables.values()]
     most = min(search.options.limit / TUNING.calls_per_design, TUNING.most_designs)
     if any(own is None for own in values) or math.prod(map(len, values)) > most:
