@@ -356,6 +356,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                       'seqpre.method.paired._incumbent_band': ( 'method/paired.html#_incumbent_band',
                                                                                 'seqpre/method/paired.py'),
                                       'seqpre.method.paired._learn': ('method/paired.html#_learn', 'seqpre/method/paired.py'),
+                                      'seqpre.method.paired._may_hide_cliff': ( 'method/paired.html#_may_hide_cliff',
+                                                                                'seqpre/method/paired.py'),
                                       'seqpre.method.paired._meet': ('method/paired.html#_meet', 'seqpre/method/paired.py'),
                                       'seqpre.method.paired._no_band_for_a_mean': ( 'method/paired.html#_no_band_for_a_mean',
                                                                                     'seqpre/method/paired.py'),
@@ -3980,8 +3982,11 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                         'seqpre.studies.testbed.depots': ('studies/testbed.html#depots', 'seqpre/studies/testbed.py'),
                                         'seqpre.studies.testbed.designs': ('studies/testbed.html#designs', 'seqpre/studies/testbed.py'),
                                         'seqpre.studies.testbed.generate': ('studies/testbed.html#generate', 'seqpre/studies/testbed.py'),
+                                        'seqpre.studies.testbed.jobs': ('studies/testbed.html#jobs', 'seqpre/studies/testbed.py'),
                                         'seqpre.studies.testbed.plant': ('studies/testbed.html#plant', 'seqpre/studies/testbed.py'),
                                         'seqpre.studies.testbed.policies': ('studies/testbed.html#policies', 'seqpre/studies/testbed.py'),
                                         'seqpre.studies.testbed.stations': ('studies/testbed.html#stations', 'seqpre/studies/testbed.py'),
                                         'seqpre.studies.testbed.stocks': ('studies/testbed.html#stocks', 'seqpre/studies/testbed.py'),
-                                        'seqpre.studies.testbed.valley': ('studies/testbed.html#valley', 'seqpre/studies/testbed.py')}}}
+                                        'seqpre.studies.testbed.valley': ('studies/testbed.html#valley', 'seqpre/studies/testbed.py'),
+                                        'seqpre.studies.testbed.with_a_move': ( 'studies/testbed.html#with_a_move',
+                                                                                'seqpre/studies/testbed.py')}}}

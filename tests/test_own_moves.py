@@ -5,29 +5,16 @@ import pytest
 from scipy import stats
 
 import seqpre
-from seqpre.studies.testbed import generate
+from seqpre.studies.testbed import generate, jobs, with_a_move
 
 DEMAND = stats.norm([100, 60], [20, 15])
 LEAST_COST = 346.4  # of the bakery in real units, where each kind buys safety at the same price
 
 
-def with_a_move(case):
-    """The problem of a case, with a move in place of its variables."""
-    problem = case.problem
-    high = np.array([variable.high for variable in problem.space.variables.values()])
-
-    def nudge(stock, rng):
-        place = rng.integers(len(stock))
-        stock[place] = float(np.clip(stock[place] + rng.normal(0, high[place] / 30), 0, high[place]))
-        return stock
-
-    return seqpre.Problem(problem.evaluate, nudge, problem.initial, constraints=problem.constraints)
-
-
 @pytest.mark.parametrize("family", ["chance limit", "mean limit", "several limits"])
 def test_amounts_end_near_the_limit(family):
     cases = [case for number in range(100, 110) if len((case := generate(family, number)).best) <= 4][:2]
-    solutions = [seqpre.solve(with_a_move(case), budget=2000, test_size=0).solution for case in cases]
+    solutions = [seqpre.solve(with_a_move(case.problem), budget=2000, test_size=0).solution for case in cases]
     assert np.mean([case.excess(solution) for case, solution in zip(cases, solutions)]) < 0.06
     assert all(case.is_feasible(solution) for case, solution in zip(cases, solutions))
 
@@ -76,3 +63,14 @@ def test_a_search_that_is_paused_or_told_ends_the_same():
     while trials := optimizer.ask():
         optimizer.tell(trials, [problem.evaluate(trial.solution, trial.scenario) for trial in trials])
     assert paused.solution == optimizer.result().solution == whole.solution
+
+
+@pytest.mark.parametrize("forfeit", [False, True])
+def test_a_search_does_not_creep_over_a_penalty(forfeit):
+    drawn = [jobs(np.random.default_rng(number), forfeit) for number in range(7)]
+    ruinous = [(problem, mean) for problem, mean in drawn if mean(problem.initial + 1) < 0]
+    assert len(ruinous) >= 5
+    for problem, mean in ruinous:
+        orders = np.random.default_rng(0).random((30, len(problem.initial)))
+        at_random = max(mean(order < share) for order in orders for share in np.linspace(0, 0.5, 20))
+        assert mean(seqpre.solve(problem, budget=4000, test_size=0).solution) > at_random

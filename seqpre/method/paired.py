@@ -7,8 +7,9 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['REJECTIONS_PER_SCENARIO', 'PATIENCE', 'USUAL_BUDGET', 'FIRST_SHARES', 'TIES', 'PRIOR_WEIGHT', 'TAIL_SCENARIOS',
-           'CLOSING', 'RARE_PER_ORDINARY', 'RARE_PER_PATIENCE', 'FULL_PATIENCE', 'PROBE', 'AUDIT', 'LARGEST_STRATUM',
-           'Measure', 'PAIRED', 'Beliefs', 'Paired', 'paired_pool', 'new_paired', 'least_known', 'audit']
+           'CLOSING', 'CLIFF_SHARE', 'CLIFF_SCENARIOS', 'RARE_PER_ORDINARY', 'RARE_PER_PATIENCE', 'FULL_PATIENCE',
+           'PROBE', 'AUDIT', 'LARGEST_STRATUM', 'Measure', 'PAIRED', 'Beliefs', 'Paired', 'paired_pool', 'new_paired',
+           'least_known', 'audit']
 
 # %% ../../nbs/method/paired.ipynb #8f365f9c
 import math
@@ -228,6 +229,15 @@ def _rule(
     barrier = _barrier(beliefs, patience, temperature, _noise(beliefs, n, total, squares), n, pool)
     return ACCEPT if n * allowed - total > barrier else SAMPLE_AGAIN
 
+# %% ../../nbs/method/paired.ipynb #8072cfaa
+CLIFF_SHARE = 0.1  # of the worst recent step
+CLIFF_SCENARIOS = 8  # keep the chance of the penalty near a ninth, from where steps lead back
+
+
+@kernel
+def _may_hide_cliff(ledger: Ledger, n: int, total: float, pool: int) -> bool:
+    return ledger.worst > 0 and n < min(CLIFF_SCENARIOS, pool) and -total < CLIFF_SHARE * ledger.worst
+
 # %% ../../nbs/method/paired.ipynb #63864199
 RARE_PER_ORDINARY = 3
 RARE_PER_PATIENCE = 6
@@ -275,7 +285,8 @@ def _decide(sampler: Paired, model: Any, ledger: Ledger, temperature: float, rng
         if met >= min(RARE_PER_ORDINARY * n, beliefs.rare):
             allowed = tolerated * (pool / ordinary) - rare_total / ordinary
             outcome = _rule(beliefs, (n, total, squares), allowed, patience, temperature, ordinary)
-            outcome = SAMPLE_AGAIN if outcome == ACCEPT and met < required else outcome
+            if outcome == ACCEPT and (met < required or _may_hide_cliff(ledger, n, total, ordinary)):
+                outcome = SAMPLE_AGAIN
     ledger.difference = total / n * (ordinary / pool) + rare_total / pool
     _conclude(sampler, outcome == ACCEPT, (n, total, squares), met)
     return outcome == ACCEPT

@@ -120,6 +120,7 @@ class Ledger:
     feasible: bool = True  # False once the incumbent has cost infinity on some scenario
     difference: float = 0.0  # candidate minus incumbent, as estimated in the last decision
     recalled: int = 0  # costs that came from memory, free of charge
+    worst: float = -1.0  # the largest recent `difference`; negative if none is kept
 
 
 @kernel

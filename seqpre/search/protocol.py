@@ -255,7 +255,7 @@ class Search(ABC):
 
     def __init__(self, evaluator: Evaluator, options: Options, start: Start) -> None:
         self.evaluator = evaluator
-        self.space = getattr(evaluator, "space", None)  # the numbers that a model can be fitted to
+        self.space: Any = getattr(evaluator, "space", None)  # the numbers that a model can be fitted to
         self.options = options
         self.start = start
         self.ledger = Ledger(options.limit, options.limit, options.batch)

@@ -23,7 +23,7 @@ from ..search.variables import Choice, Integer, Real
 
 # %% auto #0
 __all__ = ['FIRST_REPORTED', 'TOLERANCE', 'Model', 'FAMILIES', 'Case', 'stocks', 'valley', 'policies', 'designs', 'depots',
-           'plant', 'stations', 'generate']
+           'plant', 'stations', 'generate', 'with_a_move', 'jobs']
 
 # %% ../../nbs/studies/testbed.ipynb #2273d7d8
 FIRST_REPORTED = 2000
@@ -55,6 +55,7 @@ Model = Callable[[Any, Floats], dict[str, float]]
 def _problem(model: Model, size: int, rng: Rng, **options: Any) -> Problem:
     """The problem of a model that needs `size` normal numbers."""
     shared = rng.choice([1, 1, 0.8, 0])
+    name = {1: "shared noise", 0.8: "partly shared noise", 0: "independent noise"}[shared]
 
     def evaluate(solution: Any, seed: int) -> dict[str, float]:
         noise = np.random.default_rng(seed).normal(size=size)
@@ -63,7 +64,7 @@ def _problem(model: Model, size: int, rng: Rng, **options: Any) -> Problem:
             noise = math.sqrt(shared) * noise + math.sqrt(1 - shared) * own
         return model(solution, noise)
 
-    return Problem(evaluate, **options)
+    return Problem(evaluate, name=name, **options)
 
 
 def _size(rng: Rng) -> int:
@@ -304,3 +305,41 @@ FAMILIES: dict[str, Callable[[Rng], Case]] = {
 def generate(family: str, number: int) -> Case:
     """The problem of this number. `no limit` and `slack limits` differ in their limits alone."""
     return FAMILIES[family](np.random.default_rng(number))
+
+# %% ../../nbs/studies/testbed.ipynb #cf5a3e64
+def with_a_move(problem: Problem) -> Problem:
+    """The same problem, with a move that nudges one number."""
+    variables = list(problem.space.variables.values())
+
+    def nudge(x: list[float], rng: Rng) -> list[float]:
+        place = rng.integers(len(x))
+        low, high = variables[place].low, variables[place].high
+        x[place] = float(np.clip(x[place] + rng.normal(0, (high - low) / 30), low, high))
+        return x
+
+    return Problem(problem.evaluate, nudge, problem.initial, constraints=problem.constraints)
+
+# %% ../../nbs/studies/testbed.ipynb #0c0c75af
+def jobs(rng: Rng, forfeit: bool) -> tuple[Problem, Callable[[Floats], float]]:
+    """Which jobs to take on, and the exact mean profit of an answer."""
+    size = int(rng.choice([20, 40, 60]))
+    hours, fees = rng.uniform(1, 10, size), rng.uniform(0.1, 1, size)
+    day = hours.sum() * rng.choice([0.05, 0.15, 0.3, 0.5])
+    spread, penalty = rng.uniform(0.03, 0.15), rng.choice([5, 30, 100])
+
+    def worth(taken: Floats, overrun: float) -> float:
+        return float(taken @ fees * (1 - forfeit * overrun) - penalty * overrun)
+
+    def profit(taken: Floats, stretch: Floats) -> float:
+        return worth(taken, taken @ (hours * stretch) > day)
+
+    def mean(taken: Floats) -> float:
+        deviation = max(spread * float(np.linalg.norm(taken * hours)), 1e-9)
+        return worth(taken, ndtr((taken @ hours - day) / deviation))
+
+    def flip(taken: Floats, rng: Rng) -> Floats:
+        flipped = rng.integers(size, size=rng.integers(1, 3))
+        taken[flipped] = 1 - taken[flipped]
+        return taken
+
+    return Problem(profit, flip, np.zeros(size), lambda rng: rng.normal(1, spread, size), maximize=True), mean

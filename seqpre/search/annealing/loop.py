@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['SMALL_SHARE', 'SMALL_STEPS', 'Cooling', 'paper_cooling', 'temperature', 'calibrate', 'calibrated_cooling', 'Progress',
-           'Anneal', 'new_search', 'record', 'anneal']
+__all__ = ['SMALL_SHARE', 'SMALL_STEPS', 'PENALTY', 'PENALTY_WEIGHT', 'FADING', 'Cooling', 'paper_cooling', 'temperature',
+           'calibrate', 'calibrated_cooling', 'Progress', 'Anneal', 'new_search', 'record', 'anneal']
 
 # %% ../../../nbs/search/annealing/loop.ipynb #85ecb529
 import math
@@ -52,10 +52,12 @@ def temperature(cooling: Cooling, ledger: Ledger) -> float:
 # %% ../../../nbs/search/annealing/loop.ipynb #fbf822a7
 SMALL_SHARE = 0.1  # of the steps, which are smaller than a small one
 SMALL_STEPS = 10.0  # that the unit of temperature may be
+PENALTY = 100.0  # small steps
+PENALTY_WEIGHT = 0.1  # not 0, so that a small step that began too small can recover
 
 
 @kernel
-def calibrate(cooling: Cooling, difference: float) -> None:
+def calibrate(cooling: Cooling, difference: float, accepted: bool = True) -> None:
     """Move `scale` towards the median size of the differences. Ties carry no information."""
     if difference == 0:
         return
@@ -68,10 +70,11 @@ def calibrate(cooling: Cooling, difference: float) -> None:
         cooling.scale *= nudge
     else:
         cooling.scale /= nudge
-    if cooling.small == 0:
+    if cooling.small == 0 and accepted:
         cooling.small = size
     elif cooling.small > 0:
-        cooling.small *= nudge ** (4 * (SMALL_SHARE - (size < cooling.small)))
+        weight = PENALTY_WEIGHT if size > PENALTY * cooling.small else 1.0
+        cooling.small *= nudge ** (4 * weight * (SMALL_SHARE - (size < cooling.small)))
         cooling.scale = min(cooling.scale, SMALL_STEPS * cooling.small)
 
 
@@ -127,6 +130,9 @@ def record(search: Anneal, cost: float) -> None:
     progress.due = search.ledger.spent + progress.interval
 
 # %% ../../../nbs/search/annealing/loop.ipynb #fb407d9a
+FADING = 0.99  # per decision, so that the worst step is one of the last few hundred
+
+
 @kernel
 def anneal(model: Any, sampler: Any, search: Anneal, pause: int, rng: Rng) -> None:
     """Continue the search until `pause` evaluations are spent, or it can't go on."""
@@ -148,6 +154,8 @@ def anneal(model: Any, sampler: Any, search: Anneal, pause: int, rng: Rng) -> No
             progress.decisions += not ledger.exhausted
             progress.accepted += accepted
             if search.cooling.calibrating:
-                calibrate(search.cooling, ledger.difference)
+                calibrate(search.cooling, ledger.difference, accepted)
+            if ledger.worst >= 0:
+                ledger.worst = max(FADING * ledger.worst, ledger.difference)
         if ledger.spent >= progress.due and ledger.feasible:
             record(search, estimate(sampler))

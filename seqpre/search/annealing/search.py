@@ -144,7 +144,7 @@ class Annealing(Search):
         budget = max(self._before_selection(options.limit), kind.least_budget(options))
         horizon = float(budget if options.budget else FIRST_HORIZON)
         in_form = for_numba if evaluator.machine_code else for_python
-        ledger = Ledger(budget, horizon, options.batch)
+        ledger = Ledger(budget, horizon, options.batch, worst=0.0 if evaluator.may_have_penalties else -1.0)
         self.loop = in_form(new_search(ledger, _cooling(evaluator, options, horizon)))
         self.ledger = self.loop.ledger
         start_grade = start.is_good + bool(start.is_warm or start.rivals)
@@ -202,7 +202,7 @@ class Annealing(Search):
         super().restore({"memory": self.memory | {"phase": "annealing"}, "ledger": {}} | state)
         self.model = self.evaluator.model(state["solution"])
         restore(self.evaluator.layout(self.model), state["layout"] or [])
-        self.loop.cooling.small = -1.0  # unless the state says otherwise; an earlier release kept none
+        self.loop.cooling.small = self.ledger.worst = -1.0  # an earlier release kept neither
         restore((self.loop, self.sampler), [state["search"], state["sampler"]])
 
 # %% ../../../nbs/search/annealing/search.ipynb #31d65826
