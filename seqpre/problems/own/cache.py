@@ -51,9 +51,13 @@ class Memory:
         self.answers = {slot: answer for slot, answer in self.answers.items() if int(slot.split()[0]) < size}
         self.log = self.log.copy()
 
+    def slot(self, key: str, scenario: int) -> str:
+        """Where the answer for a solution and a scenario is kept."""
+        return f"{scenario if self.is_noisy else self.twin[scenario]} {key}"
+
     def slots(self, key: str, scenarios: Iterable[int]) -> list[str]:
-        """Where the answers for one solution are kept."""
-        return [f"{index if self.is_noisy else self.twin[index]} {key}" for index in scenarios]
+        """The same for several scenarios."""
+        return [self.slot(key, index) for index in scenarios]
 
     def price(self, key: str | None, scenarios: Sequence[int]) -> int:
         """The most calls that it could take to know one solution on these scenarios."""
@@ -85,28 +89,28 @@ def fetch_each(
     memory: Memory, caller: Caller, solutions: Sequence[tuple[Any, str | None]], runs: Sequence[Any]
 ) -> tuple[list[Any], int]:
     """Like `fetch`, where each solution has its own run of scenarios."""
-    answers = memory.answers
+    answers, pool = memory.answers, memory.pool
     slots: list[Any] = []
-    new: set[Any] = set()
-    wanted: list[tuple[Any, Any, str | None, int]] = []
+    fresh: dict[Any, Any] = {}
+    wanted: list[tuple[Any, str | None, int]] = []
+    trials = []
     for (solution, key), scenarios in zip(solutions, runs):
-        own = range(len(slots), len(slots) + len(scenarios)) if key is None else memory.slots(key, scenarios)
         if memory.earlier and key is not None:
             _remember_earlier(memory, key, scenarios)
-        for slot, index in zip(own, scenarios):
-            if slot in answers or slot in new:
+        for index in scenarios:
+            slot = len(slots) if key is None else memory.slot(key, index)
+            slots.append(slot)
+            if slot in answers or slot in fresh:
                 if not memory.probes:
                     continue
                 memory.probes -= 1
-            new.add(slot)
-            wanted.append((slot, solution, key, index))
-        slots += own
-    trials = [Trial(solution, memory.pool[index]) for _, solution, _, index in wanted]
-    fresh = {}
+            fresh[slot] = None
+            wanted.append((slot, key, index))
+            trials.append(Trial(solution, pool[index]))
     was_noisy = memory.is_noisy
-    for (slot, solution, key, index), answer in zip(wanted, caller.run(trials)):
+    for (slot, key, index), trial, answer in zip(wanted, trials, caller.run(trials)):
         fresh[slot] = answer
-        memory.log.note(solution, key, memory.pool[index], index, answer)
+        memory.log.note(trial.solution, key, trial.scenario, index, answer)
         if key is not None and answer is not math.nan:  # a skipped call may succeed another time
             memory.is_noisy |= answers.setdefault(slot, answer) != answer
     found = [fresh[slot] if slot in fresh else answers[slot] for slot in slots]

@@ -5,8 +5,6 @@
 # %% ../../../nbs/problems/own/calls.ipynb #d1d0dd8d
 from __future__ import annotations
 
-from typing import cast
-
 # %% auto #0
 __all__ = ['MOST_ITEMS', 'MOST_BYTES', 'GAINS', 'WATCH_FIRST', 'WATCH_EVERY', 'ON_ERROR', 'FADING', 'STOP_TRIES', 'STOP_WAIT',
            'Opaque', 'plain_copy', 'private_copy', 'plain_key', 'Trial', 'OutOfTime', 'Pending', 'failure', 'checked',
@@ -33,6 +31,7 @@ from ...core.errors import InputError, SimulationError, listing
 _ATOMS = frozenset(
     {int, float, str, bool, bytes, type(None), np.int64, np.int32, np.float64, np.float32, np.bool_, np.str_}
 )
+_COLLECTIONS = frozenset({list, tuple, set, frozenset, dict})
 MOST_ITEMS, MOST_BYTES = 5000, 1_000_000  # beyond these, copying could cost more than simulating
 
 
@@ -47,7 +46,7 @@ def plain_copy(thing: Any, room: int = MOST_ITEMS) -> Any:
         return thing
     if kind is np.ndarray and thing.dtype != object and thing.nbytes <= MOST_BYTES:
         return thing.copy()
-    if kind in (list, tuple, set, frozenset, dict) and len(thing) <= room and room:
+    if kind in _COLLECTIONS and len(thing) <= room and room:
         if _ATOMS.issuperset(map(type, items := thing.values() if kind is dict else thing)):
             return kind(thing)
         copies = [plain_copy(item, room // len(thing) - 1) for item in items]
@@ -75,7 +74,7 @@ def _text(thing: Any, room: int) -> str:
         return f"{thing.dtype.str}{thing.shape}{thing.tobytes().hex()}"
     if hasattr(thing, "iloc") and thing.ndim == 1 and thing.size <= room:
         return _text([thing.name, thing.tolist()], room)
-    if kind not in (list, tuple, set, frozenset, dict) or len(thing) > room or not room:
+    if kind not in _COLLECTIONS or len(thing) > room or not room:
         raise Opaque
     if kind in (list, tuple) and _ATOMS.issuperset(map(type, thing)):
         return repr(thing)
@@ -187,16 +186,20 @@ def hand_over(
     trial: Trial, is_watched: bool = False
 ) -> tuple[list[Any], dict[str, tuple[Any, bytes | None]]]:
     """The arguments for a call, and those of them that are originals, as they are now."""
-    arguments = []
+    solution, scenario, _ = trial
+    try:
+        return [plain_copy(solution), plain_copy(scenario)], {}
+    except (Opaque, RecursionError):
+        pass
+    arguments = {"solution": solution, "scenario": scenario}
     originals = {}
-    for role, thing in (("solution", trial.solution), ("scenario", trial.scenario)):
+    for role, thing in arguments.items():
         try:
-            arguments.append(plain_copy(thing))
+            arguments[role] = plain_copy(thing)
         except (Opaque, RecursionError):
-            arguments.append(thing)
             if is_watched:
                 originals[role] = thing, snapshot(thing)
-    return arguments, originals
+    return list(arguments.values()), originals
 
 # %% ../../../nbs/problems/own/calls.ipynb #3d145407
 ON_ERROR = ("raise", "infeasible", "skip")
@@ -228,8 +231,11 @@ class Caller:
         """The checked answers to `trials`."""
         first, journal = self.calls, self.journal
         self.calls += len(trials)
-        answers = journal.recall(first, trials) if journal else [None] * len(trials)
-        missing = [place for place, answer in enumerate(answers) if answer is None]
+        answers: list[Any] = [None] * len(trials)
+        missing: Sequence[int] = range(len(trials))
+        if journal:
+            answers = journal.recall(first, trials)
+            missing = [place for place in missing if answers[place] is None]
         if self.function is None and not self.asks:
             raise InputError(
                 "this problem has no evaluate; give it one, or make the calls yourself with an Optimizer."
@@ -250,8 +256,10 @@ class Caller:
         except BaseException:
             self.calls -= answers.count(None)
             unanswered = [place for place in started if answers[place] is None]
-            _abandon(self, {first + place: (trials[place], started[place].future) for place in unanswered})
+            _abandon(self, {first + place: (trials[place], started[place][0]) for place in unanswered})
             raise
+        if str not in map(type, answers):
+            return answers
         return [self._lose(answer) if type(answer) is str else answer for answer in answers]
 
     @property
@@ -269,10 +277,8 @@ STOP_TRIES = 10  # a call may be just about to start its program
 STOP_WAIT = 0.1  # seconds
 
 
-class _Started(NamedTuple):
-    future: Any
-    arguments: list[Any]
-    originals: dict[str, tuple[Any, bytes | None]]
+# A call that has started: its future if it has one, its arguments, and the originals among them.
+_Started = tuple[Any, list[Any], dict[str, tuple[Any, bytes | None]]]
 
 
 def _start(caller: Caller, trial: Trial, number: int) -> _Started:
@@ -281,7 +287,7 @@ def _start(caller: Caller, trial: Trial, number: int) -> _Started:
         future = caller.executor and caller.executor.submit(caller.function, *arguments)
     except Exception as error:
         raise failure(f"the executor raised {error!r}", trial.solution, trial.scenario) from error
-    return _Started(future, arguments, originals)
+    return future, arguments, originals
 
 
 def _abandon(caller: Caller, open_calls: dict[int, tuple[Trial, Any]]) -> None:
@@ -306,18 +312,20 @@ def _wait(caller: Caller, future: Any) -> None:
         raise OutOfTime
 
 # %% ../../../nbs/problems/own/calls.ipynb #1859e947
-def _attempt(caller: Caller, started: _Started) -> tuple[Any, Exception | None]:
+def _attempt(caller: Caller, future: Any, arguments: list[Any]) -> tuple[Any, Exception | None]:
     """The checked answer; or what went wrong in words, and the error."""
     began = time.perf_counter()
-    _wait(caller, started.future)
+    if future or began > caller.deadline:
+        _wait(caller, future)
     try:
-        answer = started.future.result() if started.future else caller.function(*started.arguments)
+        answer = future.result() if future else caller.function(*arguments)
     except SimulationError as error:
         return f"failed ({error})", error
     except Exception as error:
         return f"raised {error!r}", error
     finally:
-        caller.slowest = max(caller.slowest, time.perf_counter() - began)
+        if (waited := time.perf_counter() - began) > caller.slowest:
+            caller.slowest = waited
     try:
         return checked(answer, caller.sign, caller.outcomes), None
     except ValueError as error:
@@ -325,10 +333,10 @@ def _attempt(caller: Caller, started: _Started) -> tuple[Any, Exception | None]:
 
 
 def _answer(caller: Caller, trial: Trial, number: int, started: _Started | None) -> Any:
-    for retries in range(caller.retries, -1, -1):
-        if started is None or retries < caller.retries:
-            started = _start(caller, trial, number)
-        answer, error = _attempt(caller, started)
+    retries = caller.retries
+    while True:
+        future, arguments, originals = started or _start(caller, trial, number)
+        answer, error = _attempt(caller, future, arguments)
         if error is None:
             break
         described = failure(f"evaluate {answer}", trial.solution, trial.scenario)
@@ -338,7 +346,8 @@ def _answer(caller: Caller, trial: Trial, number: int, started: _Started | None)
         caller.failures += 1
         if not retries:
             raise described from error
-    for role, (thing, before) in cast(_Started, started).originals.items():
+        started, retries = None, retries - 1
+    for role, (thing, before) in originals.items():
         if snapshot(thing) != before:
             raise failure(f"evaluate changed its {role}, where it should work on a copy,", *trial[:2])
     return answer

@@ -36,7 +36,7 @@ from seqpre.method.protocol import (
     recalled,
     settle,
 )
-from .cache import MOST_REMEMBERED, Memory, fetch
+from .cache import MOST_REMEMBERED, Memory
 from .calls import Caller, Trial, failure, plain_key, private_copy
 from ..protocol import PoolEvaluator
 
@@ -107,7 +107,7 @@ def _evaluate_batch(model: PythonModel, who: int, order: Ints, first: int, last:
     else:
         if model.keys[who][0] is not solution:
             model.keys[who] = solution, plain_key(solution) if evaluator.remembers else None
-        answers, paid = fetch(evaluator.memory, evaluator.caller, [model.keys[who]], chosen)
+        answers, paid = fetch_each(evaluator.memory, evaluator.caller, [model.keys[who]], [chosen])
         model.recalled = len(answers) - paid
         if evaluator.caller.may_skip:
             answers = _with_stand_ins(model, who, chosen, answers)
