@@ -6,10 +6,10 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Analysis', 'AtLeast', 'AtMost', 'Choice', 'Command', 'Diagnosis', 'Frontier', 'InputError', 'Integer', 'Judge',
-           'Optimizer', 'Problem', 'Real', 'Result', 'Score', 'Selected', 'SimulationError', 'Total', 'compare',
-           'diagnose', 'frontier', 'load', 'moves', 'read', 'read_plan', 'read_runs', 'reproduce', 'score', 'select',
-           'solve', 'write_plan', 'write_report', 'write_template']
+__all__ = ['Analysis', 'AtLeast', 'AtMost', 'Choice', 'Command', 'Diagnosis', 'Dialogue', 'Frontier', 'InputError', 'Integer',
+           'Judge', 'Optimizer', 'Problem', 'Real', 'Result', 'Score', 'Selected', 'SimulationError', 'Total',
+           'compare', 'diagnose', 'frontier', 'load', 'moves', 'read', 'read_plan', 'read_runs', 'reproduce', 'score',
+           'select', 'solve', 'write_plan', 'write_report', 'write_template']
 
 # %% ../nbs/core/package.ipynb #e1301975
 import importlib
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from seqpre.search.variables import Choice, Integer, Real
     from seqpre.solving.ask_tell import Optimizer
     from seqpre.solving.diagnose import Diagnosis, diagnose
+    from seqpre.solving.dialogue import Dialogue
     from seqpre.solving.frontier import Frontier, frontier
     from seqpre.solving.judge import Judge
     from seqpre.solving.report import write_report
@@ -53,6 +54,7 @@ _all_ = [
     "Choice",
     "Command",
     "Diagnosis",
+    "Dialogue",
     "Frontier",
     "InputError",
     "Integer",
@@ -94,6 +96,7 @@ _HOMES = {
     "problems.plans": "read_plan write_plan write_template",
     "problems.detect": "read",
     "solving.diagnose": "Diagnosis diagnose",
+    "solving.dialogue": "Dialogue",
     "solving.frontier": "Frontier frontier",
     "solving.select": "Selected select",
     "search.totals": "Total",

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['MAX_BYTES', 'PathLike', 'BUSY_WAITS', 'read_bytes', 'decode', 'tidy', 'decimal_mark', 'to_number', 'Line',
-           'split_lines', 'note_input', 'forget_input', 'read_input', 'is_input', 'check_writable', 'replacing']
+           'split_lines', 'note_input', 'forget_input', 'read_input', 'is_input', 'check_writable', 'replacing',
+           'append_line']
 
 # %% ../../nbs/files/text.ipynb #a2a3a85b
 import codecs
@@ -257,3 +258,16 @@ def replacing(path: PathLike) -> Iterator[Path]:
         raise InputError(f"can't write the file: {error.strerror}.", str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
+
+# %% ../../nbs/files/text.ipynb #374fd130
+def append_line(path: Path, line: bytes, is_synced: bool = False) -> None:
+    """Add a line in one write. If it `is_synced`, it also outlasts a power cut."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with open(path, "ab+") as file:
+        if file.tell():
+            file.seek(-1, os.SEEK_END)
+            line = line if file.read(1) == b"\n" else b"\n" + line
+        file.write(line + b"\n")
+        if is_synced:
+            file.flush()
+            os.fsync(file.fileno())

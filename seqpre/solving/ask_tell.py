@@ -9,17 +9,17 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 # %% auto #0
-__all__ = ['Optimizer']
+__all__ = ['Optimizer', 'check_answers']
 
 # %% ../../nbs/solving/ask_tell.ipynb #2d9e94f3
 import reprlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ..core.errors import InputError, one_of
 from ..core.storage import check_header
 from ..files.text import PathLike, read_bytes, replacing
-from ..problems.own.calls import ON_ERROR, Pending, Trial, checked, failure, hand_over
+from ..problems.own.calls import ON_ERROR, Caller, Pending, Trial, checked, failure, hand_over
 from ..problems.protocol import BaseProblem
 from ..search.searches import find_method
 from .checkpoint import Checkpoint, options_at, stored_options, to_resume
@@ -110,7 +110,9 @@ class Optimizer:
 
     def tell(self, trials: Sequence[Trial], answers: Iterable[Any]) -> None:
         """Give the `answers` to some or all `trials`: what `evaluate` would return, or None if it failed."""
-        told = _check_answers(self, list(trials), list(answers))
+        if not self._open:  # as after resuming
+            self.ask()
+        told = check_answers(self._keeper.run.evaluator.caller, self._open, trials, answers)
         with _turn(self._keeper.path):
             if self._on_disk() != self._written:
                 raise InputError(
@@ -167,16 +169,17 @@ def _resumed(problem: BaseProblem, options: dict[str, Any], data: bytes, source:
     return optimizer
 
 
-def _check_answers(optimizer: Optimizer, trials: list[Trial], answers: list[Any]) -> dict[int, Any]:
+def check_answers(
+    caller: Caller, open_trials: Mapping[int, Trial], trials: Iterable[Trial], answers: Iterable[Any]
+) -> dict[int, Any]:
+    """The checked answers by the number of their trial. A failure is the text of its error."""
+    trials, answers = list(trials), list(answers)
     if len(trials) != len(answers):
         raise InputError(f"there are {len(trials)} trials but {len(answers)} answers; expected one for each.")
-    if not optimizer._open:  # as after resuming
-        optimizer.ask()
-    caller = optimizer._keeper.run.evaluator.caller
     told: dict[int, Any] = {}
     for trial, answer in zip(trials, answers):
-        number = getattr(trial, "number", None)
-        if number not in optimizer._open or number in told:
+        number = getattr(trial, "number", -1)
+        if number not in open_trials or number in told:
             raise InputError(f"expected trials from ask that are still open, but got {reprlib.repr(trial)}.")
         try:
             told[number] = checked(answer, caller.sign, caller.outcomes)

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import copy
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +24,7 @@ from ..problems.own.trials import column
 from ..problems.protocol import BaseProblem, check_problem
 from ..search.protocol import stream
 from ..search.surrogate.search import TUNING as SURROGATE
+from .dialogue import Answers, Dialogue, evaluator_for, kept, told
 from .result import Result
 from .solve import solve
 from .summary import measure
@@ -70,6 +72,10 @@ class _Searches:
 
         return pd.concat([result.trials for result in self.results], ignore_index=True)
 
+    def file(self, name: str) -> Path | None:
+        """A file in the checkpoint's folder, if there is one."""
+        return Path(self.options["checkpoint"], name) if self.options["checkpoint"] else None
+
     def run(self, level: float | None, calls: int, test_size: int = 0, is_fresh: bool = False) -> Result:
         """Search at one level, or without the limit."""
         problem = copy.copy(self.problem)
@@ -77,11 +83,14 @@ class _Searches:
         if level is not None:
             problem.constraints.append(self.kind(self.outcome, level))
         options: dict[str, Any] = self.options | {"budget": calls - test_size, "test_size": test_size}
-        if options["checkpoint"]:
-            options["checkpoint"] = Path(options["checkpoint"], f"search {len(self.results)}")
+        name = f"search {len(self.results)}"
+        options["checkpoint"] = self.file(name)
         if not is_fresh:
             options["initial"] = self.trials()
-        result = solve(problem, **options)
+        if isinstance(options.get("executor"), Dialogue):
+            result = told(options.pop("executor"), name, self.spent, problem, **options)
+        else:
+            result = solve(problem, **options)
         if result.stopped == "interrupted":
             raise KeyboardInterrupt
         self.results.append(result)
@@ -115,8 +124,8 @@ def _find_levels(searches: _Searches, budget: int, count: int) -> tuple[list[flo
 
 
 def _designs(searches: _Searches, budget: int, levels: list[float] | int) -> list[Any]:
-    searches.run(None, 2, is_fresh=True)
-    if searches.results[0].failures < 2:
+    probe = searches.run(None, 2, is_fresh=True)
+    if probe.failures < probe.evaluations:
         searches.seen()  # a misspelt outcome should cost no more than this
     ends: list[Any] = []
     if isinstance(levels, int):
@@ -129,15 +138,22 @@ def _designs(searches: _Searches, budget: int, levels: list[float] | int) -> lis
     return [*ends, *found.values()]
 
 # %% ../../nbs/solving/frontier.ipynb #5d3ef407
-def _tested(searches: _Searches, designs: list[Any], size: int) -> list[dict[str, Any]]:
+def _test_answers(searches: _Searches, designs: list[Any], size: int) -> list[list[Any]]:
     problem, options = searches.problem, searches.options
-    evaluator = problem.evaluator([], False, options.get("executor"))
-    evaluator.caller.on_error = options.get("on_error", "raise")
-    evaluator.caller.retries = options.get("retries", 0)
-    scenarios = problem.sample(size, stream(options["seed"], "score"))
+    executor, seed = options.get("executor"), options["seed"]
+    caller = evaluator_for(problem, [], executor, options.get("on_error", "raise")).caller
+    caller.retries = options.get("retries", 0)
+    path = searches.file(f"test of {size}")
+    known = kept(executor, "test", lambda: Answers(problem, path, designs=designs, seed=seed))
+    pairs = itertools.product(designs, problem.sample(size, stream(seed, "score")))
+    answers = known.run(caller, [Trial(*pair, number) for number, pair in enumerate(pairs, searches.spent)])
+    return [answers[first : first + size] for first in range(0, len(answers), size)]
+
+
+def _tested(searches: _Searches, designs: list[Any], size: int) -> list[dict[str, Any]]:
+    problem = searches.problem
     rows = []
-    for design in designs:
-        answers = evaluator.caller.run([Trial(design, scenario) for scenario in scenarios])
+    for design, answers in zip(designs, _test_answers(searches, designs, size)):
         costs = np.array([cost_of(answer) for answer in answers])
         cost, error = measure(Mean(), costs[~np.isnan(costs)])
         outcomes, verdicts = judge_limits(problem, answers)
@@ -149,11 +165,11 @@ def _tested(searches: _Searches, designs: list[Any], size: int) -> list[dict[str
 
 def _efficient(rows: list[dict[str, Any]], sign: int) -> list[dict[str, Any]]:
     """From the cheapest on, each that is better than all cheaper ones."""
-    kept: list[dict[str, Any]] = []
+    efficient: list[dict[str, Any]] = []
     for row in sorted(rows, key=lambda row: (row["cost"], sign * row["mean"])):
-        if not kept or sign * row["mean"] < sign * kept[-1]["mean"]:
-            kept.append(row)
-    return kept
+        if not efficient or sign * row["mean"] < sign * efficient[-1]["mean"]:
+            efficient.append(row)
+    return efficient
 
 # %% ../../nbs/solving/frontier.ipynb #b32327cc
 @dataclass(repr=False, eq=False)
@@ -263,7 +279,7 @@ def frontier(
     test_size
         Scenarios for each design. By default the whole test takes about half as many calls as the budget.
     checkpoint
-        A folder, in which each search keeps its state.
+        A folder, in which each search keeps its state, and the test its answers.
     **options
         As for `solve`: `method`, `executor`, `batch`, `retries` and `on_error`.
 

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,7 @@ import numpy as np
 from ..core.display import Summary, short_columns, with_error
 from ..core.errors import InputError, SimulationError, one_of, real, whole
 from ..core.jit import Floats
+from ..files.text import PathLike
 from ..method.levels import level_bound
 from ..method.objectives import AtMost, Mean
 from ..problems.own.calls import ON_ERROR, Trial
@@ -22,6 +24,7 @@ from ..problems.own.trials import column
 from ..problems.plans import as_solution
 from ..problems.protocol import BaseProblem, check_problem
 from ..search.protocol import MAX_SCENARIOS, stream
+from .dialogue import Answers, Dialogue, evaluator_for, kept
 from .starts import solutions_in
 from .summary import measure
 
@@ -76,6 +79,7 @@ class Design:
 
     name: Any
     solution: Any
+    numbers: range  # of its trials, so that no answer depends on when another design left
     answers: list[Any] = field(default_factory=list)
     seen: Floats = field(default_factory=lambda: np.zeros((0, 1)))  # [scenario, cost and excesses]
     rounds: int = 0
@@ -89,6 +93,10 @@ class Design:
         """Whether it may be feasible, and nothing that may be has beaten it."""
         return not self.fault and all(other.fault for other in self.beaten_by)
 
+    def trials(self, scenarios: Sequence[Any]) -> list[Trial]:
+        """Its trials on the next scenarios."""
+        return [Trial(self.solution, *pair) for pair in zip(scenarios, self.numbers[len(self.answers) :])]
+
 # %% ../../nbs/solving/select.ipynb #4b2a2835
 FIRST_ROUND = 20  # scenarios; fewer say too little of a variance
 GROWTH = 1 / 30  # of the sample, in each round; or a quarter, where calls are cheap
@@ -98,16 +106,16 @@ CHEAP_GROWTH = 1 / 4
 class _Rounds:
     """Common scenarios, a round at a time."""
 
-    def __init__(self, problem: Any, seed: int, executor: Any, on_error: str) -> None:
+    def __init__(self, problem: Any, seed: int, executor: Any, on_error: str, answers: Answers) -> None:
         self.problem = problem
+        self.answers = answers
         self.rng = stream(seed, "finish")
-        self.evaluator = problem.evaluator(problem.pool(1, self.rng), False, executor)
+        self.evaluator = evaluator_for(problem, problem.pool(1, self.rng), executor, on_error)
         self.scenarios: list[Any] = []
         self.drawn = 0
         self.recorded = None
-        if problem.is_costly:
-            self.evaluator.caller.on_error = on_error
-            self.recorded = None if problem.is_endless else problem.pool(MAX_SCENARIOS, self.rng)
+        if problem.is_costly and not problem.is_endless:
+            self.recorded = problem.pool(MAX_SCENARIOS, self.rng)
 
     def get(self, number: int) -> Any:
         """The scenarios of a round. There are none once the recorded ones are used up."""
@@ -124,8 +132,8 @@ class _Rounds:
     def play(self, designs: list[Design], scenarios: Any) -> None:
         """Simulate these designs on the scenarios of their next round."""
         if self.problem.is_costly:
-            trials = [Trial(design.solution, scenario) for design in designs for scenario in scenarios]
-            answers = self.evaluator.caller.run(trials)
+            trials = [trial for design in designs for trial in design.trials(scenarios)]
+            answers = self.answers.run(self.evaluator.caller, trials)
             seen = np.array([self.evaluator.excesses(answer) for answer in answers])
         else:
             answers = [
@@ -267,8 +275,11 @@ def _designs(problem: Any, given: Any) -> list[Design]:
         given = solutions_in(problem, given)
     if isinstance(given, str) or not np.iterable(given):
         raise InputError(f"designs must be a list of solutions, or a dict of named ones, not {given!r}.")
-    named = given.items() if isinstance(given, Mapping) else enumerate(given)
-    designs = [Design(name, as_solution(problem, one)) for name, one in named]
+    named = list(given.items() if isinstance(given, Mapping) else enumerate(given))
+    designs = [
+        Design(name, as_solution(problem, one), range(place, sys.maxsize, len(named)))
+        for place, (name, one) in enumerate(named)
+    ]
     if not designs:
         raise InputError("there are no designs to choose from.")
     for design in designs:
@@ -287,6 +298,7 @@ def select(
     budget: int = 200_000,
     executor: Any = None,
     on_error: str = "raise",
+    checkpoint: PathLike | None = None,
 ) -> Selected:
     """Find the design with the best mean cost among those that keep the problem's limits.
 
@@ -306,6 +318,9 @@ def select(
         The most calls. If they run out, the outcome says so, and promises nothing.
     executor, on_error
         As for `solve`.
+    checkpoint
+        A file that keeps every answer of your simulator. With the same designs and seed they are not paid
+        for again, also under another tolerance, confidence or budget.
 
     Returns
     -------
@@ -318,12 +333,17 @@ def select(
     risk = 1 - real("confidence", confidence, 0.5, 0.999999)
     entered = _designs(problem, designs)
     budget = whole("budget", budget, FIRST_ROUND * len(entered))
-    rounds = _Rounds(problem, whole("seed", seed), executor, one_of("on_error", on_error, ON_ERROR))
+    seed, on_error = whole("seed", seed), one_of("on_error", on_error, ON_ERROR)
+    solutions = [design.solution for design in entered]
+    answers = kept(executor, "answers", lambda: Answers(problem, checkpoint, designs=solutions, seed=seed))
+    rounds = _Rounds(problem, seed, executor, on_error, answers)
     rivals = "the best that keeps the limits" if problem.constraints else "the best"
     promise = f"With {100 * confidence:g}% confidence, it is within {tolerance:g} of {rivals}."
     try:
         unsettled = _contest(rounds, entered, tolerance, risk, budget)
     except KeyboardInterrupt:
+        if isinstance(executor, Dialogue):  # which can be asked again
+            raise
         unsettled = "it was interrupted"
     except SimulationError as error:
         error.result = _outcome(rounds, entered, promise, "the simulator failed")

@@ -17,7 +17,7 @@ from ..core.display import Bar
 from ..core.errors import InputError, SimulationError, one_of, whole
 from ..files.text import PathLike
 from ..method.protocol import elapsed
-from ..problems.own.calls import ON_ERROR
+from ..problems.own.calls import ON_ERROR, MissingOutcome
 from ..problems.protocol import BaseProblem
 from .checkpoint import Checkpoint, options_at, to_resume
 from .final_test import conclude, run_test
@@ -94,7 +94,8 @@ def _conduct(
         stopped = "interrupted"
     except SimulationError as error:
         error.result = conclude(run, [], "error")
-        error.args = (f"{error} {WORK_IS_KEPT}",)
+        if run.search.ledger.spent or not isinstance(error.__cause__, MissingOutcome):
+            error.args = (f"{error} {WORK_IS_KEPT}",)
         raise
     finally:
         if checkpoint:

@@ -18,7 +18,7 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..core.storage import check_header, decode, encode, header
-from ..files.text import PathLike, check_writable
+from ..files.text import PathLike, append_line, check_writable
 
 # %% ../../nbs/studies/store.ipynb #8d8577b6
 _OPENING = json.dumps(header("run"), separators=(",", ":")).encode().partition(b",")[0]
@@ -70,15 +70,5 @@ class Store:
         """Keep a finished run."""
         self.runs[run["key"]] = run
         if self.path:
-            line = (
-                json.dumps(header("run") | encode(run), separators=(",", ":"), allow_nan=False).encode()
-                + b"\n"
-            )
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with open(self.path, "ab+") as file:
-                if file.tell():
-                    file.seek(-1, os.SEEK_END)
-                    line = line if file.read(1) == b"\n" else b"\n" + line
-                file.write(line)
-                file.flush()
-                os.fsync(file.fileno())
+            line = json.dumps(header("run") | encode(run), separators=(",", ":"), allow_nan=False)
+            append_line(self.path, line.encode(), is_synced=True)

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['MOST_ITEMS', 'MOST_BYTES', 'GAINS', 'WATCH_FIRST', 'WATCH_EVERY', 'ON_ERROR', 'FADING', 'STOP_TRIES', 'STOP_WAIT',
-           'Opaque', 'plain_copy', 'private_copy', 'plain_key', 'Trial', 'OutOfTime', 'Pending', 'failure', 'checked',
-           'snapshot', 'hand_over', 'Caller']
+           'Opaque', 'plain_copy', 'private_copy', 'plain_key', 'Trial', 'OutOfTime', 'Pending', 'failure',
+           'MissingOutcome', 'checked', 'snapshot', 'hand_over', 'Caller']
 
 # %% ../../../nbs/problems/own/calls.ipynb #ab8b3baa
 import concurrent.futures
@@ -129,13 +129,17 @@ def _number(value: Any) -> float:
 GAINS = ("profit", "value", "reward")
 
 
+class MissingOutcome(ValueError):
+    """An answer lacks an outcome, as every answer will if its name is misspelt."""
+
+
 def _objective(values: dict[str, float], sign: float, limited: Sequence[str]) -> float:
     """The outcome to optimise, where none is called `cost`."""
     names = [name for name in GAINS if name in values] or [name for name in values if name not in limited]
     if sign < 0 and len(names) == 1:
         return values[names[0]]
     advice = ", or else one 'profit', to maximise" if sign < 0 else ""
-    raise ValueError(f"returned the outcomes {listing(values)} but no 'cost'{advice}")
+    raise MissingOutcome(f"returned the outcomes {listing(values)} but no 'cost'{advice}")
 
 
 def checked(answer: Any, sign: float, outcomes: Sequence[str] = ()) -> float | dict[str, float]:
@@ -163,7 +167,7 @@ def checked(answer: Any, sign: float, outcomes: Sequence[str] = ()) -> float | d
                 raise ValueError(
                     f"returned {reprlib.repr(answer[name])} as {name!r}, where a finite number was expected,"
                 )
-            raise ValueError(
+            raise MissingOutcome(
                 f"returned no outcome {name!r}, which a constraint names; expected a dict with it, but "
                 f"got {listing(values)},"
             )
