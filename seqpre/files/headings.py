@@ -6,14 +6,14 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Columns', 'plain', 'same_name', 'parse_columns', 'chosen_columns', 'locate']
+__all__ = ['Columns', 'plain', 'same_name', 'phrases', 'parse_columns', 'chosen_columns', 'locate']
 
 # %% ../../nbs/files/headings.ipynb #b81a7408
 import difflib
 import functools
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..core.errors import InputError
@@ -59,6 +59,11 @@ def plain(heading: str) -> str:
 def same_name(name: object) -> str:
     """A form of `name` in which case and spacing don't count."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+
+
+def phrases(forms: Iterable[str], *words: str) -> tuple[str, ...]:
+    """Each word in each form, such as `max {}`: the headings that people write for one thing."""
+    return tuple(form.format(word) for form in forms for word in words)
 
 
 def _core(heading: str) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.errors import InputError, listing, real
 from ...core.jit import Floats
-from ...files.headings import same_name
+from ...files.headings import phrases, same_name
 from ...files.sheets import Sheet, read_sheets
 from ...files.tables import Row, Table, find_table
 from ...files.text import to_number
@@ -97,11 +97,7 @@ _DELAYS = {
     "pessimistic": ("max", "maximum", "high", "worst", "worst case"),
 }
 _RISK_EXTRAS = {"risk": ("name", "risk name", "event", "title", "description", "id", "risk id")} | {
-    name: tuple(
-        form.format(word)
-        for form in ("{}", "{} delay", "delay {}", "{} impact", "impact {}")
-        for word in (name, *words)
-    )
+    name: phrases(("{}", "{} delay", "delay {}", "{} impact", "impact {}"), name, *words)
     for name, words in _DELAYS.items()
 }
 

@@ -9,7 +9,7 @@ import dataclasses
 import os
 from collections import Counter
 
-from ....files.headings import same_name
+from ....files.headings import phrases, plain, same_name
 from ..fleet import Vehicle
 from .vehicle_table import find_vehicles, parse_vehicles, sheet_title
 from .windows import Windows
@@ -26,7 +26,6 @@ from typing import Any, cast
 import numpy as np
 
 from ....core.errors import InputError, listing
-from ....files.headings import plain
 from ....files.sheets import Sheet
 from ....files.source import Account, Source
 from ....files.tables import Row, Table, account_for, find_table, stated_options
@@ -36,20 +35,10 @@ from .solomon import ROUTING_OPTIONS, Instance, new_routing
 from ..roads import MAX_CUSTOMERS, Stop, check_customer_count
 
 # %% ../../../../nbs/problems/routing/read/customer_table.ipynb #055286f1
-def _window(*ends: str) -> tuple[str, ...]:
-    stems = (
-        "{}",
-        "{} time",
-        "window {}",
-        "time window {}",
-        "tw {}",
-        "{} date",
-        "delivery {}",
-        "time {}",
-        "{} arrival",
-        "{} window",
-    )
-    return tuple(stem.format(end) for stem in stems for end in ends)
+_WINDOW_END = (
+    *("{}", "{} time", "window {}", "time window {}", "tw {}"),
+    *("{} date", "delivery {}", "time {}", "{} arrival", "{} window"),
+)
 
 # %% ../../../../nbs/problems/routing/read/customer_table.ipynb #1c16c5d2
 CUSTOMER_COLUMNS = {
@@ -110,11 +99,11 @@ CUSTOMER_COLUMNS = {
     ),
     "volume": ("m3", "volume m3", "cbm", "demand volume", "demand m3", "pallets"),
     "opens": (
-        *_window("ready", "open", "opening", "earliest", "start", "from", "begin", "early"),
+        *phrases(_WINDOW_END, "ready", "open", "opening", "earliest", "start", "from", "begin", "early"),
         "not before",
     ),
     "closes": (
-        *_window("due", "close", "closing", "latest", "end", "to", "until", "late"),
+        *phrases(_WINDOW_END, "due", "close", "closing", "latest", "end", "to", "until", "late"),
         "deadline",
         "not after",
     ),

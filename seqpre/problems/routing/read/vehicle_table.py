@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from ....core.errors import InputError
-from ....files.headings import plain, same_name
+from ....files.headings import phrases, plain, same_name
 from ....files.sheets import Sheet
 from ....files.source import Account
 from ....files.tables import Row, Table, account_for, find_table
@@ -24,15 +24,8 @@ from ..roads import Stop
 __all__ = ['VEHICLE_COLUMNS', 'sheet_title', 'find_vehicles', 'parse_vehicles']
 
 # %% ../../../../nbs/problems/routing/read/vehicle_table.ipynb #7cb2ec83
-def _forms(*words: str) -> tuple[str, ...]:
-    stems = ("{}", "{} capacity", "capacity {}", "max {}", "maximum {}", "{} limit", "{} cap", "cap {}")
-    return tuple(stem.format(word) for stem in stems for word in words)
-
-
-def _ends(*words: str) -> tuple[str, ...]:
-    stems = ("shift {}", "{} time", "{}", "tw {}", "window {}", "available {}", "{} shift", "shift {} time")
-    return tuple(stem.format(word) for stem in stems for word in words)
-
+_LIMIT = ("{}", "{} capacity", "capacity {}", "max {}", "maximum {}", "{} limit", "{} cap", "cap {}")
+_SHIFT_END = ("shift {}", "{} time", "{}", "tw {}", "window {}", "available {}", "{} shift", "shift {} time")
 
 VEHICLE_COLUMNS = {
     "name": (
@@ -61,11 +54,11 @@ VEHICLE_COLUMNS = {
         "vehicle capacity",
         "payload",
         "max capacity",
-        *_forms("weight", "kg", "load", "weight kg", "units"),
+        *phrases(_LIMIT, "weight", "kg", "load", "weight kg", "units"),
     ),
-    "volume": _forms("volume", "m3", "volume m3", "cbm", "pallets"),
-    "opens": _ends("start", "from", "open", "begin", "earliest"),
-    "closes": _ends("end", "to", "until", "close", "latest"),
+    "volume": phrases(_LIMIT, "volume", "m3", "volume m3", "cbm", "pallets"),
+    "opens": phrases(_SHIFT_END, "start", "from", "open", "begin", "earliest"),
+    "closes": phrases(_SHIFT_END, "end", "to", "until", "close", "latest"),
     "window": ("shift", "time window", "working hours"),
     "length": (
         "shift length",
