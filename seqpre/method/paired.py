@@ -230,7 +230,7 @@ def _rule(
     return ACCEPT if n * allowed - total > barrier else SAMPLE_AGAIN
 
 # %% ../../nbs/method/paired.ipynb #8072cfaa
-CLIFF_SHARE = 0.1  # of the worst recent step
+CLIFF_SHARE = 0.05  # of the worst recent step; a tenth and a fiftieth guard as well
 CLIFF_SCENARIOS = 8  # keep the chance of the penalty near a ninth, from where steps lead back
 
 
