@@ -7,9 +7,9 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['REJECTIONS_PER_SCENARIO', 'PATIENCE', 'USUAL_BUDGET', 'FIRST_SHARES', 'TIES', 'PRIOR_WEIGHT', 'TAIL_SCENARIOS',
-           'CLOSING', 'CLIFF_SHARE', 'CLIFF_SCENARIOS', 'RARE_PER_ORDINARY', 'RARE_PER_PATIENCE', 'FULL_PATIENCE',
-           'PROBE', 'AUDIT', 'LARGEST_STRATUM', 'Measure', 'PAIRED', 'Beliefs', 'Paired', 'paired_pool', 'new_paired',
-           'least_known', 'audit']
+           'CLOSING', 'CLIFF_SHARE', 'FORGETTING', 'CLIFF_SCENARIOS', 'RARE_PER_ORDINARY', 'RARE_PER_PATIENCE',
+           'FULL_PATIENCE', 'PROBE', 'AUDIT', 'LARGEST_STRATUM', 'Measure', 'PAIRED', 'Beliefs', 'Paired',
+           'paired_pool', 'new_paired', 'least_known', 'audit']
 
 # %% ../../nbs/method/paired.ipynb #8f365f9c
 import math
@@ -56,6 +56,7 @@ class Beliefs:
     low: float = -math.inf  # costs are clipped to this band
     high: float = math.inf
     chance: float = 1.0
+    small_change: float = math.inf  # the least of the recent accepted steps that were no ties
 
 
 class Paired(NamedTuple):
@@ -231,12 +232,14 @@ def _rule(
 
 # %% ../../nbs/method/paired.ipynb #8072cfaa
 CLIFF_SHARE = 0.05  # of the worst recent step; a tenth and a fiftieth guard as well
+FORGETTING = 1.2  # the growth of the smallest change with each accepted one, so that it lasts about twenty
 CLIFF_SCENARIOS = 8  # keep the chance of the penalty near a ninth, from where steps lead back
 
 
 @kernel
-def _may_hide_cliff(ledger: Ledger, n: int, total: float, pool: int) -> bool:
-    return ledger.worst > 0 and n < min(CLIFF_SCENARIOS, pool) and -total < CLIFF_SHARE * ledger.worst
+def _may_hide_cliff(beliefs: Beliefs, ledger: Ledger, n: int, total: float, pool: int) -> bool:
+    change = abs(total) if total != 0 else beliefs.small_change
+    return n < min(CLIFF_SCENARIOS, pool) and change < CLIFF_SHARE * ledger.worst
 
 # %% ../../nbs/method/paired.ipynb #63864199
 RARE_PER_ORDINARY = 3
@@ -285,7 +288,7 @@ def _decide(sampler: Paired, model: Any, ledger: Ledger, temperature: float, rng
         if met >= min(RARE_PER_ORDINARY * n, beliefs.rare):
             allowed = tolerated * (pool / ordinary) - rare_total / ordinary
             outcome = _rule(beliefs, (n, total, squares), allowed, patience, temperature, ordinary)
-            if outcome == ACCEPT and (met < required or _may_hide_cliff(ledger, n, total, ordinary)):
+            if outcome == ACCEPT and (met < required or _may_hide_cliff(beliefs, ledger, n, total, ordinary)):
                 outcome = SAMPLE_AGAIN
     ledger.difference = total / n * (ordinary / pool) + rare_total / pool
     _conclude(sampler, outcome == ACCEPT, (n, total, squares), met)
@@ -310,6 +313,8 @@ def _conclude(sampler: Paired, accepted: bool, walk: tuple[int, float, float], m
     if n > 1 and squares > 0:
         _learn(beliefs, n, total, squares)
     beliefs.rejections += 1
+    if accepted and total != 0:
+        beliefs.small_change = min(FORGETTING * beliefs.small_change, abs(total) / n)
     if accepted:
         for i in range(n + met):
             scenario = order[i if i < n else len(order) - beliefs.rare + i - n]

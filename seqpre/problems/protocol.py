@@ -253,6 +253,10 @@ class PoolEvaluator:
         """Make way for another search, which will draw spare scenarios of its own."""
         self._spare = None
 
+    def has_broken_a_limit(self) -> bool:
+        """Never, since a built-in problem has none."""
+        return False
+
     def known_costs(self, solution: Any) -> Floats:
         """The costs of `solution` on the pool, as far as they can be had for nothing."""
         return self.costs(solution, self.pool)

@@ -129,6 +129,9 @@ class Evaluator(Protocol):
     def outcomes_each(self, solutions: Sequence[Any], runs: Sequence[Ints], ledger: Ledger) -> Floats:
         """The outcomes of each solution on its own run, a row for each call. NaN if it was all skipped."""
 
+    def has_broken_a_limit(self) -> bool:
+        """Whether any single call so far was beyond a limit."""
+
     def price(self, solutions: Sequence[Any], scenarios: Ints) -> int:
         """The most that `measure` would charge."""
 

@@ -278,6 +278,10 @@ class _Answers(PoolEvaluator):
         """The key of a solution that is plain data."""
         return plain_key(solution)
 
+    def has_broken_a_limit(self) -> bool:
+        """Whether any single call so far was beyond a limit."""
+        return any(excess > 0 for *_, answer in self.memory.log.rows for excess in self.excesses(answer)[1:])
+
     def known_costs(self, solution: Any) -> Floats:
         """The costs of `solution` that are remembered."""
         slots = self.memory.slots(str(plain_key(solution)), range(self.size))

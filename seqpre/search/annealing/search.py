@@ -308,7 +308,8 @@ def _choose_under_limits(search: Annealing) -> None:
     last = state.solution
     if state.inside is not None and search.has_met_a_limit:
         state.solution = state.inside
-    if search.space and search.has_met_a_limit:
+    # A short annealing may not have come near a limit that binds, or its small probes may have missed that.
+    if search.space and (search.has_met_a_limit or evaluator.has_broken_a_limit()):
         state.phase = Phase.LEARNING
         return
     candidates = [state.solution, last, *state.kept]
