@@ -231,7 +231,7 @@ def _rule(
     return ACCEPT if n * allowed - total > barrier else SAMPLE_AGAIN
 
 # %% ../../nbs/method/paired.ipynb #8072cfaa
-CLIFF_SHARE = 0.05  # of the worst recent step; a tenth and a fiftieth guard as well
+CLIFF_SHARE = 0.05  # of the worst recent step; ordinary steps seldom differ twentyfold
 FORGETTING = 1.2  # the growth of the smallest change with each accepted one, so that it lasts about twenty
 CLIFF_SCENARIOS = 8  # keep the chance of the penalty near a ninth, from where steps lead back
 
@@ -313,9 +313,9 @@ def _conclude(sampler: Paired, accepted: bool, walk: tuple[int, float, float], m
     if n > 1 and squares > 0:
         _learn(beliefs, n, total, squares)
     beliefs.rejections += 1
-    if accepted and total != 0:
-        beliefs.small_change = min(FORGETTING * beliefs.small_change, abs(total) / n)
     if accepted:
+        if total != 0:
+            beliefs.small_change = min(FORGETTING * beliefs.small_change, abs(total) / n)
         for i in range(n + met):
             scenario = order[i if i < n else len(order) - beliefs.rare + i - n]
             sampler.incumbent[scenario] = sampler.candidate[scenario]

@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 # %% auto #0
-__all__ = ['Optimizer', 'check_answers']
+__all__ = ['Optimizer', 'hand_out', 'check_answers']
 
 # %% ../../nbs/solving/ask_tell.ipynb #2d9e94f3
 import reprlib
@@ -106,7 +106,7 @@ class Optimizer:
         if not (self._open or self._is_over):
             self._open = {trial.number: trial for trial in _go_on(self._keeper, self._answers)}
             self._is_over = not self._open
-        return [Trial._make([*hand_over(trial)[0], number]) for number, trial in self._open.items()]
+        return hand_out(self._open)
 
     def tell(self, trials: Sequence[Trial], answers: Iterable[Any]) -> None:
         """Give the `answers` to some or all `trials`: what `evaluate` would return, or None if it failed."""
@@ -167,6 +167,11 @@ def _resumed(problem: BaseProblem, options: dict[str, Any], data: bytes, source:
     optimizer = Optimizer(problem, **stored | {"initial": options["initial"]})
     optimizer._keeper.loads(data, source)
     return optimizer
+
+
+def hand_out(open_trials: Mapping[int, Trial]) -> list[Trial]:
+    """Copies of the trials, which the user may change."""
+    return [Trial._make([*hand_over(trial)[0], number]) for number, trial in open_trials.items()]
 
 
 def check_answers(

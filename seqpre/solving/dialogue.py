@@ -16,9 +16,9 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.storage import check_header, decode, encode, header
 from ..files.text import PathLike, append_line, read_bytes, replacing
-from ..problems.own.calls import Pending, Trial, hand_over
+from ..problems.own.calls import Pending, Trial
 from ..problems.own.fingerprints import fingerprint
-from .ask_tell import Optimizer, check_answers
+from .ask_tell import Optimizer, check_answers, hand_out
 from .result import Result
 
 # %% auto #0
@@ -85,7 +85,7 @@ class Answers:
 
     def ask(self) -> list[Trial]:
         """As an `Optimizer`'s."""
-        return [Trial._make([*hand_over(trial)[0], number]) for number, trial in self.open.items()]
+        return hand_out(self.open)
 
     def tell(self, trials: Sequence[Trial], answers: Iterable[Any]) -> None:
         """As an `Optimizer`'s."""
