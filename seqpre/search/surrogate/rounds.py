@@ -38,7 +38,7 @@ from .region import TUNING as REGION
 from .region import Region, Rival, propose, usual_radius
 
 # %% auto #0
-__all__ = ['TUNING', 'Tuning', 'Plan', 'learn', 'finalists']
+__all__ = ['TUNING', 'Tuning', 'Plan', 'has_room', 'learn', 'finalists']
 
 # %% ../../../nbs/search/surrogate/rounds.ipynb #15609fbb
 @dataclass(frozen=True)
@@ -199,7 +199,8 @@ def _stretch(search: Search, is_moving: bool) -> None:
 def _squeeze(state: ModelState, forecast: Forecast, best: int, is_moving: bool) -> None:
     errors = forecast.gap_error + forecast.gap_error[best]
     is_dearer = forecast.gap - forecast.gap[best] > SCREEN.certain * errors
-    beaten = np.mean(is_dearer | (forecast.violation(-SCREEN.certain) > 0))
+    violation = forecast.violation(0)[best]  # while there is one, the cost decides nothing
+    beaten = np.mean((is_dearer & (violation == 0)) | (forecast.violation(-SCREEN.certain) > violation))
     if beaten > TUNING.mostly_beaten and not is_moving:
         state.zoom = max(state.zoom * TUNING.squeeze, 1e-9)
     elif beaten < TUNING.mostly_open and state.zoom < 1:
@@ -294,6 +295,16 @@ def _plan(search: Search, left: int, lanes: int) -> Plan:
     offers = _offers(search, points, musts, length, wanted)
     chosen = next_calls(belief, points, offers, musts, wanted)
     return Plan(points[offers.point[chosen]], offers.first[chosen], length)
+
+
+def has_room(search: Search) -> bool:
+    """Whether the incumbent keeps every limit with the margin of an answer."""
+    state = _state(search)
+    if state.centres is None or not is_finite(state.record).any():
+        return False
+    with one_thread():
+        belief, _ = believe(search, state, refit=False)
+        return not belief.forecast(state.centres[:1]).violation(SCREEN.caution)[0]
 
 
 def learn(search: Search, total: int, lanes: int = 1) -> bool:
