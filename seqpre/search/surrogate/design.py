@@ -114,9 +114,14 @@ class _Lessons:
         return np.asarray(self.stake @ self.of_points**2 / self.variances())
 
     def take(self, offer: int) -> None:
-        told = self.of_offers[offer] / self.variances()[offer]
+        variances = self.variances()
+        most = np.sqrt(
+            variances * variances[offer]
+        )  # a covariance that rounding has pushed beyond would grow
+        shared = self.of_offers[offer].clip(-most, most)
+        told = shared / variances[offer]
         self.of_points -= np.outer(self.of_points[:, offer], told)
-        self.of_offers -= np.outer(self.of_offers[offer], told)
+        self.of_offers -= np.outer(shared, told)
 
 # %% ../../../nbs/search/surrogate/design.ipynb #4d71c4e3
 def next_calls(
