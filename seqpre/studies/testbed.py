@@ -22,8 +22,8 @@ from ..problems.own.problem import Problem
 from ..search.variables import Choice, Integer, Real
 
 # %% auto #0
-__all__ = ['FIRST_REPORTED', 'TOLERANCE', 'Model', 'FAMILIES', 'Case', 'stocks', 'valley', 'policies', 'designs', 'depots',
-           'plant', 'stations', 'generate', 'with_a_move', 'jobs']
+__all__ = ['FIRST_REPORTED', 'TOLERANCE', 'Model', 'FAMILIES', 'Case', 'stocks', 'valley', 'dikes', 'ledge', 'policies',
+           'designs', 'depots', 'plant', 'stations', 'generate', 'with_a_move', 'jobs']
 
 # %% ../../nbs/studies/testbed.ipynb #2273d7d8
 FIRST_REPORTED = 2000
@@ -131,6 +131,46 @@ def valley(rng: Rng) -> Case:
         start = best
     problem = _problem(model, size + 1, rng, variables=[Real(0, 10)] * size, initial=start.tolist())
     return Case(problem, lambda x: {"cost": cost(x, 0)}, best.tolist())
+
+# %% ../../nbs/studies/testbed.ipynb #fb9dbb7e
+def dikes(rng: Rng) -> Case:
+    """Heights against rare losses."""
+    size = min(_size(rng), 5)
+    best, scale = rng.uniform(1.5, 2.8, size), rng.uniform(0.3, 0.6, size)
+    rarity = rng.choice([20, 50, 100, 300])
+
+    def chance(heights: Any) -> Floats:
+        return np.asarray(np.minimum(np.exp((best - heights) / scale) / rarity, 1))
+
+    def cost(heights: Any, floods: Any) -> dict[str, float]:
+        return {"cost": sum(heights) + rarity * scale @ floods}
+
+    def model(heights: Any, noise: Floats) -> dict[str, float]:
+        return cost(heights, ndtr(noise) < chance(heights))
+
+    start = rng.uniform(1, 3.6, size).tolist()
+    problem = _problem(model, size, rng, variables=[Real(0, 4)] * size, initial=start)
+    return Case(problem, lambda heights: cost(heights, chance(heights)), best.tolist())
+
+
+def ledge(rng: Rng) -> Case:
+    """A bowl that leans towards a cliff."""
+    size = max(_size(rng), 2)
+    best, normal = rng.uniform(1, 3, size), rng.uniform(0.3, 1, size)
+    normal /= np.linalg.norm(normal)
+    penalty = rng.choice([30, 10_000])
+
+    def means(x: Any) -> dict[str, float]:
+        beyond = (x - best) @ normal
+        return {"cost": 10 + 3 * np.mean((x - best) ** 2) - beyond + penalty * (beyond > 0)}
+
+    def model(x: Any, noise: Floats) -> dict[str, float]:
+        return {"cost": means(x)["cost"] + noise[0] + (x - best) @ noise[1:] / math.sqrt(size)}
+
+    start = (best - rng.uniform(0, 1, size)).tolist()
+    return Case(
+        _problem(model, size + 1, rng, variables=[Real(0, 4)] * size, initial=start), means, best.tolist()
+    )
 
 # %% ../../nbs/studies/testbed.ipynb #3e6192a3
 def policies(rng: Rng) -> Case:
@@ -291,6 +331,8 @@ FAMILIES: dict[str, Callable[[Rng], Case]] = {
     "no limit": stocks,
     "slack limits": lambda rng: stocks(rng, slack=True),
     "valleys and cliffs": valley,
+    "rare losses": dikes,
+    "ledges": ledge,
     "policies": policies,
     "few designs": designs,
     "chance limit": lambda rng: depots(rng, "chance"),
