@@ -38,6 +38,7 @@ class Tuning:
     first_share: float = 1 / 5  # of it, for the first round among designs of which nothing is known
     longest_first: int = 100  # scenarios in that round
     favour: float = 1  # errors by which a challenger must beat a search's answer that has no model behind it
+    descent_favour: float = 2.5  # the answer of a descent, which has had ten times the screen's calls
     start_favour: float = 0.5  # and the user's start
     near_violation: float = 1.25  # times the least, up to which infeasible candidates are still compared
     as_safe: float = 0.05  # a difference in the chance of being feasible that does not count
@@ -78,6 +79,7 @@ class ScreenState(SelectionState):
     entrants: list[Entrant] = field(default_factory=list)
     leader: int = 0  # its place among them
     has_favourite: bool = True  # the first entrant is the answer of a search
+    largest_difference: float = 0.0  # within the late pairs of a descent, if that answer rests on one
     scenarios_taken: int = 0  # by the model; the screen goes on from there
 
 
@@ -164,6 +166,19 @@ def _standing(limits: Sequence[Any], one: Entrant, widest: Floats) -> Standing:
     return Standing(Tier.SEEMS_BEYOND if violation else Tier.SEEMS_WITHIN, chance, is_refuted, violation)
 
 # %% ../../nbs/search/screen.ipynb #2384bcb0
+def _is_start(search: Search, one: Entrant) -> bool:
+    return search.start.is_users and _name(search, one["solution"]) == _name(search, search.start.solution)
+
+
+def _surprise(search: Search, compared: Sequence[Entrant]) -> float:
+    """The largest difference that a sample may have missed. A descent's is no defence for a warm start."""
+    state = _state(search)
+    noted = max(state.surprises, default=0.0)
+    if search.start.is_warm and any(_is_start(search, one) for one in compared):
+        return noted
+    return max(noted, state.largest_difference)
+
+# %% ../../nbs/search/screen.ipynb #4914cb7c
 def _gap(search: Search, challenger: Entrant, leader: Entrant) -> tuple[float, float]:
     """By how much the challenger is dearer, and the error of that."""
     believed = challenger["gap"] - leader["gap"]
@@ -174,7 +189,7 @@ def _gap(search: Search, challenger: Entrant, leader: Entrant) -> tuple[float, f
     order = scenario_order(np.arange(count), np.zeros(0, np.int64), count)
     objective = parse_objective(search.options.objective)
     seen, error = gap(objective, challenger["seen"][:count, 0], leader["seen"][:count, 0], order)
-    unseen = SELECTION.unseen_events * max(_state(search).surprises, default=0) / count
+    unseen = SELECTION.unseen_events * _surprise(search, [challenger, leader]) / count
     error = math.hypot(error * math.sqrt((count + 2) / max(count - 2, 1)), unseen)
     is_contradicted = abs(seen - believed) > TUNING.certain * math.hypot(error, doubt)
     if math.isinf(doubt) or error == 0 or is_contradicted:
@@ -187,8 +202,12 @@ def _favour(search: Search, place: int) -> float:
     """The errors by which this entrant must be beaten."""
     state, start = _state(search), search.start
     one = state.entrants[place]
-    is_defended = start.is_users and (state.has_favourite or start.is_warm)
-    if is_defended and _name(search, one["solution"]) == _name(search, start.solution):
+    own = TUNING.descent_favour if state.largest_difference else 0.0
+    if _is_start(search, one) and start.is_warm:
+        return own + TUNING.start_favour
+    if own:
+        return own if place == 0 else 0.0
+    if _is_start(search, one) and state.has_favourite:
         return TUNING.start_favour
     if place == 0 and state.has_favourite and math.isinf(one["error"]):
         return TUNING.favour

@@ -15,6 +15,7 @@ from ..core.errors import real, whole
 __all__ = ['ROUNDING', 'STEPS_IN_RANGE', 'OPEN_STEP', 'KNEE', 'FARTHEST', 'Real', 'Integer', 'Choice', 'Axis']
 
 # %% ../../nbs/search/variables.ipynb #86f60c34
+import functools
 import math
 import numbers
 from collections.abc import Sequence
@@ -208,6 +209,11 @@ class Axis:
         self.low, self.high = sorted(
             np.clip([self.coordinate(low), self.coordinate(high)], -FARTHEST, FARTHEST).tolist()
         )
+
+    @functools.cached_property
+    def ends(self) -> tuple[float, float]:
+        """The coordinates of the outermost values. With steps, they lie half a step inside the bounds."""
+        return self.coordinate(self.value(self.low)), self.coordinate(self.value(self.high))
 
     def coordinate(self, value: float) -> float:
         """The coordinate of a value."""
