@@ -3217,6 +3217,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
             'seqpre.search.space': { 'seqpre.search.space.Space': ('search/space.html#space', 'seqpre/search/space.py'),
                                      'seqpre.search.space.Space.__init__': ('search/space.html#space.__init__', 'seqpre/search/space.py'),
                                      'seqpre.search.space.Space.allows': ('search/space.html#space.allows', 'seqpre/search/space.py'),
+                                     'seqpre.search.space.Space.grains': ('search/space.html#space.grains', 'seqpre/search/space.py'),
                                      'seqpre.search.space.Space.has_rules': ('search/space.html#space.has_rules', 'seqpre/search/space.py'),
                                      'seqpre.search.space.Space.keeps_totals': ( 'search/space.html#space.keeps_totals',
                                                                                  'seqpre/search/space.py'),

@@ -246,6 +246,10 @@ class Space(_Variables):
             values[name] = choice.options[round(place)]
         return self.settled(self._shaped(values))
 
+    def grains(self, point: Floats) -> Floats:
+        """For each number at a point, the distance to its next value. 0 for one without steps."""
+        return np.array([axis.grain(u) for axis, u in zip(self.axes.values(), point)])
+
     def keeps_totals(self, solution: Any) -> bool:
         """Whether a solution keeps every `Total`."""
         if not self.totals:

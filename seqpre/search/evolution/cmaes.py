@@ -115,7 +115,7 @@ def _guard(space: Space, distribution: Distribution) -> None:
     variances = np.maximum(variances, TUNING.least_variance * top) / top
     distribution["paths"]["_pc"] = distribution["paths"]["_pc"] / math.sqrt(top)
     distribution["width"] = float(np.clip(distribution["width"] * math.sqrt(top), 1e-9, TUNING.widest))
-    grains = np.array([axis.grain(u) for axis, u in zip(space.axes.values(), distribution["mean"])])
+    grains = space.grains(distribution["mean"])
     least = (TUNING.least_grain * grains / distribution["width"]) ** 2
     if directions is None:
         distribution["shape"] = np.maximum(variances, least)

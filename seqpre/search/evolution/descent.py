@@ -103,8 +103,7 @@ def suits_pairs(search: Generations, total: int) -> bool:
         return False
     if _rounds_left(search, total) < TUNING.fewest_rounds:
         return False
-    point = space.point(_state(search).solution)
-    return all(axis.grain(u) <= TUNING.coarsest for axis, u in zip(space.axes.values(), point))
+    return bool(np.all(space.grains(space.point(_state(search).solution)) <= TUNING.coarsest))
 
 
 def begin_descent(search: Generations, total: int) -> None:

@@ -215,7 +215,7 @@ def _generation(search: Generations, limit: int) -> bool:
     seen = search.evaluator.outcomes(solutions, scenarios, ledger)
     values = np.full(size, math.inf)
     is_finite = np.isfinite(seen).all(axis=(1, 2))
-    if search.evaluator.has_skipped:  # a descent has one scenario, and could not get past a failure on it
+    if search.evaluator.has_skipped:  # coordinate descent has one scenario, and a failure would stop it
         state.noise_free_checks = -math.inf
     if is_finite.any():
         values[is_finite] = _values(search, seen[is_finite], limit)
@@ -274,6 +274,7 @@ def _along(search: Generations, incumbent: Any, place: int, strides: Floats) -> 
 
 
 def restart(search: Generations, solution: Any, width: float) -> None:
+    """Begin again with a round distribution around `solution`."""
     state = search.current
     point = search.space.point(solution)
     state.distribution = distribution = new_distribution(search.space, point, width)

@@ -122,7 +122,7 @@ def _wanted_widths(descent: Descent) -> Floats:
 
 
 def _least_widths(space: Space, point: Floats) -> Floats:
-    return np.array([TUNING.least_grain * axis.grain(u) for axis, u in zip(space.axes.values(), point)])
+    return TUNING.least_grain * space.grains(point)
 
 # %% ../../../nbs/search/evolution/pairs.ipynb #f7902a7a
 def _held(space: Space, point: Floats, widths: Floats, overhang: Overhang | None) -> Floats:

@@ -115,9 +115,8 @@ class _Lessons:
 
     def take(self, offer: int) -> None:
         variances = self.variances()
-        most = np.sqrt(
-            variances * variances[offer]
-        )  # a covariance that rounding has pushed beyond would grow
+        # Rounding can push a covariance beyond this, and it would then grow with each pick.
+        most = np.sqrt(variances * variances[offer])
         shared = self.of_offers[offer].clip(-most, most)
         told = shared / variances[offer]
         self.of_points -= np.outer(self.of_points[:, offer], told)
