@@ -90,3 +90,11 @@ def named(name):
     if name == "hybrid":
         return seqpre.load("project-20", policy="hybrid")
     return seqpre.load(name)
+
+
+def answers(cases, budget, method=None):
+    return [seqpre.solve(case.problem, method, budget, test_size=0).solution for case in cases]
+
+
+def mean_excess(cases, solutions):
+    return np.mean([case.excess(solution) for case, solution in zip(cases, solutions)])

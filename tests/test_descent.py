@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from examples import answers, mean_excess
 from scipy import stats
 
 import seqpre
@@ -42,26 +43,23 @@ def miss(result):
     return np.abs(np.array(result.solution[:3]) - BEST).max()
 
 
-def mean_excess(cases, budget):
-    answers = [seqpre.solve(case.problem, budget=budget, test_size=0).solution for case in cases]
-    return np.mean([case.excess(answer) for case, answer in zip(cases, answers)])
-
-
 def test_stocks_under_slack_limits_end_near_the_optimum():
     cases = [generate("slack limits", number) for number in range(100, 130)]
-    assert mean_excess([case for case in cases if len(case.best) <= 6], 3000) < 0.012
+    cases = [case for case in cases if len(case.best) <= 6]
+    assert mean_excess(cases, answers(cases, 3000)) < 0.012
 
 
 def test_rare_losses_are_not_left_out():
     cases = [generate("rare losses", number) for number in range(100, 116)]
-    answers = [seqpre.solve(case.problem, budget=3000, test_size=0).solution for case in cases]
-    assert np.mean([case.excess(answer) for case, answer in zip(cases, answers)]) < 0.04
-    assert np.mean([np.mean(np.subtract(answer, case.best)) for case, answer in zip(cases, answers)]) > -0.05
+    found = answers(cases, 3000)
+    assert mean_excess(cases, found) < 0.04
+    assert np.mean([np.mean(np.subtract(answer, case.best)) for case, answer in zip(cases, found)]) > -0.05
 
 
 def test_an_optimum_on_the_edge_of_a_cliff_is_not_shunned():
     cases = [generate("ledges", number) for number in range(100, 112)]
-    assert mean_excess([case for case in cases if len(case.best) <= 6], 3000) < 0.03
+    cases = [case for case in cases if len(case.best) <= 6]
+    assert mean_excess(cases, answers(cases, 3000)) < 0.03
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1e12])
@@ -133,8 +131,8 @@ def test_a_slack_limit_that_the_start_breaks_is_forgotten(rounds):
 @pytest.mark.parametrize("limit", [0.02, 0.04, 0.1])
 def test_a_limit_near_the_optimum_is_kept_at_little_cost(limit):
     """The chance is 2.3% at the best point without a limit."""
-    answers = [seqpre.solve(limited(limit, [5, 9, 5]), budget=3000, seed=seed).solution for seed in range(4)]
-    heights = np.array(answers)[:, 1]
+    found = [seqpre.solve(limited(limit, [5, 9, 5]), budget=3000, seed=seed).solution for seed in range(4)]
+    heights = np.array(found)[:, 1]
     assert np.sum(stats.norm.sf(heights - 4) <= 1.05 * limit) >= 3
     assert heights.mean() < max(6, 4 + stats.norm.isf(limit)) + 0.6
 
@@ -185,8 +183,8 @@ def test_a_round_fills_a_large_batch(rounds):
 
 def test_large_rounds_do_not_overshoot():
     cases = [generate("valleys and cliffs", number) for number in range(100, 106)]
-    answers = [seqpre.solve(case.problem, budget=20_000, batch=32, test_size=0).solution for case in cases]
-    assert max(case.excess(answer) for case, answer in zip(cases, answers)) < 0.01
+    found = [seqpre.solve(case.problem, budget=20_000, batch=32, test_size=0).solution for case in cases]
+    assert max(case.excess(answer) for case, answer in zip(cases, found)) < 0.01
 
 
 def test_a_time_limit_ends_a_descent(rounds):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from examples import depots, shift
+from examples import answers, depots, mean_excess, shift
 from scipy import stats
 
 import seqpre
@@ -18,14 +18,6 @@ def small(family, count):
     """The first problems of a family that have up to five variables."""
     cases = (generate(family, number) for number in range(100, 200))
     return [case for case in cases if len(case.best) <= 5][:count]
-
-
-def answers(cases, budget, method=None):
-    return [seqpre.solve(case.problem, method, budget, test_size=0).solution for case in cases]
-
-
-def mean_excess(cases, solutions):
-    return np.mean([case.excess(solution) for case, solution in zip(cases, solutions)])
 
 
 @pytest.mark.parametrize(
